@@ -1,0 +1,33 @@
+"""econoise: study → grid → simulation jobs → Parquet tables → figures and claims → report.
+
+Settings are passed as `--config preset=smoke overlay=FILE seed=N batch_seconds=S`; see docs/workflow.md.
+"""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        main_outputs(),
+
+
+include: "workflow/rules/grid.smk"
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/aggregate.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/claims.smk"
+include: "workflow/rules/report.smk"
+
+
+onstart:
+    lock_results()
+
+
+onsuccess:
+    print_summary()

@@ -1,0 +1,36 @@
+# Every figure, small and quick. Claims about the studies whose parameters change here stay unresolved.
+vilar:
+  every: {parameters: {size: 64}}
+  snr: {replicates: 4}
+  pattern_statistics: {replicates: 2}
+valenti:
+  every: {replicates: 4}
+  interaction: {replicates: 1}
+swailem:
+  every: {parameters: {size: 48}, replicates: 2}
+  attractor: {parameters: {periods: 512}}
+  mean_field_means: &coarse {parameters: {time_step: 0.1}}
+  approximation: *coarse
+  waves_30: {parameters: {size: 192}, replicates: 6}
+  correlations_10: {parameters: {size: 96}}
+  correlations_30: {parameters: {size: 192}, replicates: 4}
+park:
+  every: {parameters: {transient_periods: 50}}
+beyond:
+  exact_times:
+    sweep:
+      system_size: [20, 40, 60, 100, 200]
+  simulated_times: {replicates: 20}
+  exact_driven:
+    sweep:
+      - {system_size: 25, amplitude: [0, 0.4, 0.8]}
+      - {system_size: 50, amplitude: [0, 0.4, 0.8]}
+      - {system_size: 100, amplitude: [0, 0.2, 0.4]}
+  simulated_driven: {replicates: 300}
+  exact_resonance: {parameters: {system_size: 30}}
+  wkb_resonance: {parameters: {system_size: 30}}
+  bifurcations:
+    parameters: {transient: 10000, periods: 64}
+    sweep:
+      period: {from: 30, to: 130, points: 101}
+  local_phase: {parameters: {size: 192, transient: 240}, replicates: 4}

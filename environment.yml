@@ -1,0 +1,24 @@
+# For conda users: conda env create -f environment.yml && conda activate econoise && pip install --no-deps -e .
+# A test keeps this list equal to the dependencies in pyproject.toml.
+name: econoise
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - pip
+  - jinja2>=3.1
+  - matplotlib>=3.10
+  - numba>=0.68,<0.69
+  - numpy>=2.2
+  - pandas>=2.2
+  - pillow>=11
+  - pyarrow>=19
+  - pydantic>=2.11
+  - pyyaml>=6
+  - rich>=14
+  - scipy>=1.15
+  - snakemake>=9.27,<10
+  - snakemake-executor-plugin-slurm>=2.8
+  - typer>=0.16

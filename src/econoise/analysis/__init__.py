@@ -1,0 +1,1 @@
+"""Estimators: spectra, signal-to-noise ratios, correlations and error bars."""

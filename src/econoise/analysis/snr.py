@@ -1,0 +1,49 @@
+"""The signal-to-noise ratio of Vilar and Solé's note 14: S/Q(ω0), where P(ω) = Q(ω) + S δ(ω − ω0).
+
+For A cos ω0t in noise of two-sided spectral density Q it is πA²/(2Q). It has the unit of an angular
+frequency, and does not depend on the length of the record.
+"""
+
+import numpy as np
+
+from econoise.analysis.estimates import Estimate, jackknifed
+from econoise.arrays import Array
+
+SEGMENT_PERIODS = 16
+_ENOUGH_RUNS = 8
+
+
+def segment_lengths(periods: int) -> list[int]:
+    """Whole periods in each segment of a record. There are at least two, so one run has an error bar."""
+    return [len(part) for part in np.array_split(range(periods), max(2, periods // SEGMENT_PERIODS))]
+
+
+def side_bins(periods: int) -> int:
+    """How many frequencies on each side of the line measure the background: those within ω0/4."""
+    return max(1, periods // 4)
+
+
+def line_and_background(signal: Array, periods: int, period: float) -> tuple[Array, Array]:
+    """S and Q from even samples, along the first axis, of a whole number of periods."""
+    duration, side = periods * period, side_bins(periods)
+    near = np.fft.rfft(signal.T, norm="forward")[..., periods - side : periods + side + 1]
+    density = duration * (near.real**2 + near.imag**2)
+    background = np.delete(density, side, -1).cumsum(-1)[..., -1] / (2 * side)  # Summed alike in any shape.
+    return (density[..., side] - background) * 2 * np.pi / duration, background
+
+
+def ratio(replicate: Array, line: Array, background: Array, bins: int) -> Estimate:
+    """The SNR of an ensemble of segments, each with `bins` background frequencies. No signal gives 0.
+
+    The error is taken across runs if there are enough. Otherwise it is taken across segments, and is no
+    less than a Gaussian background would give.
+    """
+    if not background.any():
+        return Estimate(0.0)
+    runs, index = np.unique(replicate, return_inverse=True)
+    if len(runs) >= _ENOUGH_RUNS:
+        line, background = np.bincount(index, line), np.bincount(index, background)
+    samples = np.column_stack([line, background]) / background.max()
+    value, error = jackknifed(lambda m: m[0] / max(m[1], 1e-30), samples)
+    floor = 0 if len(runs) >= _ENOUGH_RUNS else abs(value) / np.sqrt(bins * len(line))
+    return Estimate(value, max(error, floor))

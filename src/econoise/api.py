@@ -1,0 +1,64 @@
+"""The Python API. Its imports wait until a call, so that the command line starts at once."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from econoise.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def run(
+    experiment: str,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    sweep: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+    replicates: int = 1,
+    seed: int = 1,
+) -> "dict[str, DataFrame]":
+    """Run a study in this process, and return its tables by name.
+
+    The arguments are the keys of a study file, and the numbers are those that `econoise run` would store.
+    Each table's `attrs` describe it. Raises InputError or ComputationError.
+    """
+    from dataclasses import asdict
+
+    import pyarrow as pa
+
+    from econoise.pipeline.grid import Grid
+    from econoise.pipeline.simulate import row_groups
+    from econoise.pipeline.study import check_study
+    from econoise.pipeline.tidy import table_description, tidy
+
+    values = {"experiment": experiment, "parameters": parameters, "sweep": sweep}
+    study = check_study(values | {"replicates": replicates, "seed": seed}, "econoise.run")
+    grid = asdict(Grid.of(study))
+    rows = [part for job in range(len(grid["jobs"])) for part in row_groups(grid, job)]
+    tables = {}
+    for name in study.experiment.tables:
+        tables[name] = pa.concat_tables(tidy(grid, name, rows)).to_pandas()
+        tables[name].attrs = table_description(grid, name)
+    return tables
+
+
+def load(folder: str | os.PathLike[str]) -> "dict[str, DataFrame]":
+    """The tables that econoise stored in a folder, by name. Other files there are passed over.
+
+    Each table's `attrs` describe it. Raises InputError if there is none, or if one is damaged.
+    """
+    from econoise.store import parquet
+
+    tables = {}
+    for path in sorted(Path(folder).glob("*.parquet")):
+        try:
+            description = parquet.describe(path)
+        except parquet.ForeignFileError:
+            continue
+        tables[path.stem] = parquet.read(path)
+        tables[path.stem].attrs = description
+    if not tables:
+        raise InputError(f"There are no econoise tables in {folder}.")
+    return tables

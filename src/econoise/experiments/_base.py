@@ -1,0 +1,106 @@
+"""What an experiment is made of."""
+
+import inspect
+import math
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from econoise.arrays import Array
+
+Columns: TypeAlias = Mapping[str, Any]
+"""Arrays of one length; a single value is repeated."""
+Tables: TypeAlias = Mapping[str, Columns]
+
+SPECIES = "<species>"
+"""In a table's description, stands for one column for each species of a network."""
+
+
+def parameter(default: Any, meaning: str, symbol: str = "", *, seeds: bool = True, **limits: Any) -> Any:
+    """Declare a parameter; `...` as the default makes it required, and `limits` are pydantic's.
+
+    With `seeds=False` it does not enter the random stream. That suits one which says only how long or how
+    closely a run is watched: a longer run then continues the shorter one.
+    """
+    return Field(default, description=meaning, json_schema_extra={"symbol": symbol, "seeds": seeds}, **limits)
+
+
+class Cost(NamedTuple):
+    """Rough needs of one run, for batching and planning."""
+
+    seconds: float
+    stored_bytes: float
+    memory_bytes: float = 0
+    shared_seconds: float = 0
+    """Spent once for all lanes."""
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
+
+
+class Parameters(Strict):
+    def cost(self) -> Cost:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table's meaning and that of each column. The default plot shows `y` against `x` or the sweep.
+
+    A summary is not returned by runs: `summarise` makes it, at each grid point, from all runs' `source`.
+    """
+
+    meaning: str
+    columns: Mapping[str, str]
+    x: str | None = None
+    y: Sequence[str] = ()
+    source: str | None = None
+    summarise: Callable[[Any, Mapping[str, Array]], Columns] | None = None
+
+
+@dataclass(frozen=True)
+class Experiment:
+    function: Callable[..., Any]
+    parameters: type[Parameters]
+    tables: Mapping[str, Table]
+    lanes: tuple[str, ...]
+    stochastic: bool
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    @property
+    def summary(self) -> str:
+        return inspect.getdoc(self.function) or ""
+
+    def run(self, points: Sequence[Parameters], rng: np.random.Generator) -> list[Tables]:
+        """One replicate at each of `points`, which differ only in the lane parameters."""
+        stream = (rng,) if self.stochastic else ()
+        return self.function(points, *stream) if self.lanes else [self.function(*points, *stream)]
+
+
+def experiment(tables: Mapping[str, Table], lanes: tuple[str, ...] = ()) -> Callable[[Callable[..., Any]], Experiment]:
+    """Declare `f(parameters) -> Tables`, or `f(parameters, rng)` if it is random, and its tables.
+
+    With `lanes`, f takes a sequence of parameter sets that differ only in those, and returns a list. They
+    share a random stream, and the result for one must not depend on the others.
+    """
+
+    def declare(function: Callable[..., Any]) -> Experiment:
+        hints = typing.get_type_hints(function)
+        first = next(iter(hints.values()))
+        return Experiment(function, typing.get_args(first)[0] if lanes else first, tables, lanes, "rng" in hints)
+
+    return declare
+
+
+def sample_times(duration: float, interval: float) -> Array:
+    """0, interval, … up to the duration, without the stray digits of 3 × 0.1."""
+    times = interval * np.arange(math.floor(duration / interval + 1e-9) + 1)
+    return times.round(14 - math.ceil(math.log10(max(duration, interval))))

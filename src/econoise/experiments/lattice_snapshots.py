@@ -1,0 +1,47 @@
+import numpy as np
+from pydantic import NonNegativeInt
+
+from econoise.experiments._base import Cost, Table, Tables, experiment, parameter
+from econoise.experiments._grid import PLACE, stack_fields
+from econoise.experiments._predator_prey import DENSITIES, RUNS, OnLattice, fate
+
+
+class Settings(OnLattice):
+    times: tuple[NonNegativeInt, ...] = parameter((0, 46, 70, 88), "Steps observed.", seeds=False, min_length=1)
+    every: int | None = parameter(None, "Also observe at this interval, up to the last time.", seeds=False, ge=1)
+
+    @property
+    def regular_times(self) -> range:
+        return range(0, max(self.times), self.every) if self.every else range(0)
+
+    def cost(self) -> Cost:
+        values, steps = self.size**2 * (len(self.times) + len(self.regular_times)), max(self.times)
+        return Cost(self.seconds(steps) + 1e-7 * values, values, self.memory(steps) + 100 * values)
+
+
+@experiment(
+    {
+        "sites": Table(
+            "The individuals on each site.",
+            {**PLACE, "predator": "Number of predators.", "prey": "Number of prey."},
+            "time",
+            ("predator", "prey"),
+        ),
+        "densities": DENSITIES,
+        "runs": RUNS,
+    }
+)
+def lattice_snapshots(p: Settings, rng: np.random.Generator) -> Tables:
+    """The whole lattice at chosen steps."""
+    from econoise.solvers.lattice import Lattice
+
+    lattice, kept = Lattice(*p.setup, rng), {}
+    for time in sorted({*p.times, *p.regular_times}):
+        lattice.advance_to(time)
+        kept[time] = lattice.occupation()
+    predator, prey = lattice.densities()
+    return {
+        "sites": stack_fields(kept, ("predator", "prey"), p.size, np.uint16),
+        "densities": {"time": np.arange(predator.size), "predator": predator, "prey": prey},
+        "runs": fate(predator),
+    }

@@ -1,0 +1,59 @@
+import numpy as np
+
+from econoise.analysis.estimates import censored_mean
+from econoise.experiments._base import SPECIES, Columns, Cost, Parameters, Table, Tables, experiment, parameter
+from econoise.experiments._network import Dying, Simulated
+from econoise.models.network import Network
+
+
+class Settings(Dying, Simulated):
+    duration: float = parameter(1e4, "Time after which a run is censored.", seeds=False, gt=0)
+
+    def cost(self) -> Cost:
+        return Cost(3e-4 + self.duration * self.seconds_per_time(), 16)
+
+
+def _summarise(_: Parameters, passages: Columns) -> Columns:
+    time, censored = passages["time"], passages["censored"]
+    value, error = censored_mean(time, censored)
+    if len(time) > 1 and not censored.any():
+        error = time.std(ddof=1) / np.sqrt(len(time))
+    return {"mean_time": value, "mean_time_error": error, "runs": len(time), "censored_runs": int(censored.sum())}
+
+
+TABLES = {
+    "passages": Table(
+        "How each run ended.",
+        {
+            "time": "Time of extinction, or the time limit.",
+            "censored": "Whether the run reached the limit alive.",
+            SPECIES: "Count at the end.",
+        },
+        y=("time",),
+    ),
+    "extinction_time": Table(
+        "The mean over all runs. If some are censored, it assumes exponential waiting times.",
+        {
+            "mean_time": "Total time over the number of extinctions; infinite if there were none.",
+            "mean_time_error": "Standard error.",
+            "runs": "Runs made.",
+            "censored_runs": "Runs that reached the limit alive.",
+        },
+        source="passages",
+        summarise=_summarise,
+    ),
+}
+
+
+def passage(network: Network, target: str, duration: float, limit: float, rng: np.random.Generator) -> Tables:
+    from econoise.solvers.gillespie import simulate
+
+    run = simulate(network, np.array([duration]), limit, rng, until=target)
+    final = dict(zip(network.species, run.final, strict=True))
+    return {"passages": {"time": run.time, "censored": not run.extinct, **final}}
+
+
+@experiment(TABLES)
+def network_extinction_runs(p: Settings, rng: np.random.Generator) -> Tables:
+    """First-passage times to extinction of a reaction network, by exact simulation."""
+    return passage(p.network(), p.extinction_of, p.duration, p.population_limit, rng)

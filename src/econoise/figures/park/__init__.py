@@ -1,0 +1,1 @@
+"""Park, Kim and Park (2021)."""

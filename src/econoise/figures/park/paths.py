@@ -1,0 +1,51 @@
+"""Fig. 3: the most probable paths to extinction."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from econoise.figures.park.common import rates
+from econoise.figures.style import BLACK, GREEN, GREY, PAGE, PURPLE, Plate, line, panels, title
+from econoise.store.result import Result
+
+
+def _path(ax: Axes, x: Any, y: Any, end: str, **style: Any) -> None:
+    """A path from η_c, with an arrow half way and its end named."""
+    x, y = x.to_numpy(), y.to_numpy()
+    ax.plot(x, y, **style)
+    half = abs(x - (x[0] + x[-1]) / 2).argmin()
+    arrow = {"arrowstyle": "-|>", "color": style["color"], "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", (x[half + 1], y[half + 1]), (x[half], y[half]), arrowprops=arrow)
+    for index, name, marker in ((0, "c", "o"), (-1, end, "s")):
+        ax.plot(x[index], y[index], marker, color=BLACK)
+        ax.annotate(rf"$\eta_{name}$", (x[index], y[index]), (3, 4), textcoords="offset points")
+
+
+def figure(study: Result) -> Plate:
+    fig, (abundances, momenta, planes) = panels(1, 3, PAGE, 2.5)
+    for index, point in enumerate(study.each()):
+        path, end = point["path"], point.parameters["lost"][1]
+        style = line(index, label=rf"$\mathcal{{T}}_{end}$")
+        _path(abundances, path["X1"], path["X2"], end, **style)
+        _path(momenta, path["p_X1"], path["p_X2"], end, **style)
+    first = next(study.each())
+    planes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
+    for name, colour, dash in (("X1", GREEN, "-"), ("X2", PURPLE, "-.")):
+        path, style = first["path"], {"color": colour, "linestyle": dash, "label": f"species {name[1]}"}
+        _path(planes, path[name], path[f"p_{name}"], first.parameters["lost"][1], **style)
+    labels: tuple[tuple[str, str, Any], ...] = (
+        ("$q_1$", "$q_2$", "lower left"),
+        ("$p_1$", "$p_2$", "lower left"),
+        ("$q_i$", "$p_i$", "lower right"),
+    )
+    for index, (ax, (x, y, place)) in enumerate(zip((abundances, momenta, planes), labels, strict=True)):
+        ax.set(xlabel=x, ylabel=y)
+        ax.margins(0.12)
+        ax.legend(loc=place)
+        title(ax, index)
+    return Plate(
+        fig,
+        "The most probable paths T1 and T2 from coexistence to the loss of species 1 or 2, in (a) abundances and "
+        "(b) momenta. (c) The first path in each species' own plane; the rate equations live on the dashed line. "
+        f"{rates(study, payoff='μ')}. The action is {first['action']['action'].iloc[0]:.2f}.",
+    )

@@ -1,0 +1,1 @@
+"""Swailem and Täuber (2023)."""

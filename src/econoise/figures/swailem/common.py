@@ -1,0 +1,56 @@
+"""Pieces that the predator–prey figures share."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from econoise.arrays import Array
+from econoise.figures.style import BLUE, RED, band, bars, listing
+from econoise.models.predator_prey import PredatorPrey
+from econoise.store.result import Result
+
+LINES: tuple[dict[str, Any], ...] = (
+    {"color": RED, "label": "predators"},
+    {"color": BLUE, "linestyle": (0, (3, 1)), "label": "prey"},
+)
+MARKS: tuple[dict[str, Any], ...] = (
+    {"color": RED, "marker": "s", "markerfacecolor": "none", "label": "predators"},
+    {"color": BLUE, "marker": "x", "label": "prey"},
+)
+_SYMBOLS = {
+    "size": "L",
+    "prey_birth": "σ",
+    "predator_death": "μ",
+    "predation": "λ",
+    "capacity_low": "K−",
+    "capacity_high": "K+",
+    "period": "T_k",
+    "time_low": "T−",
+    "time_high": "T+",
+}
+
+
+def setting(study: Result) -> str:
+    """The model's parameters, as far as they are the same at all points."""
+    p = study.parameters
+    return listing(p, **{k: s for k, s in _SYMBOLS.items() if p.get(k) is not None and len(study.values(k)) == 1})
+
+
+def draw_densities(ax: Axes, point: Result, time: Array, runs: Array) -> None:
+    """`runs` is indexed by run, species and time. Densities above K(t) are shaded."""
+    for species, style in enumerate(LINES):
+        band(ax, time, runs[:, species], linewidth=0.9, **style)
+    top = 1.08 * ax.dataLim.ymax
+    capacity = np.minimum(PredatorPrey.of(point.parameters).capacity(time), top)
+    ax.fill_between(time, capacity, top, step="post", color="0.88", linewidth=0, zorder=0, label="above $K(t)$")
+    unit = " (MCS)" if "size" in point.parameters else ""
+    ax.set(xlim=(time[0], time[-1]), ylim=(0, top), xlabel=f"$t${unit}", ylabel=r"$\rho(t)$")
+
+
+def draw_spectrum(ax: Axes, periods: Array, runs: Array, longest: float) -> None:
+    """`runs` is indexed by run, species and period."""
+    shown = (periods <= longest) & (periods >= longest / 40)
+    for species, style in enumerate(MARKS):
+        bars(ax, periods[shown], runs[:, species, shown], linewidth=0.5, capsize=0, **style)
+    ax.set(xlim=(0, longest), xlabel=r"period $2\pi/\omega$", ylabel=r"$|\rho(\omega)|$")

@@ -1,0 +1,1 @@
+"""Valenti, Fiasconaro and Spagnolo."""

@@ -1,0 +1,1 @@
+"""Equations, reactions, forcing and closed forms."""

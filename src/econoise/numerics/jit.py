@@ -1,0 +1,98 @@
+"""Numba decorators, with a cache that is safe on a shared file system.
+
+Numba's own cache misses edits to callees in other files, and concurrent jobs race on its index. Here a
+compiled function is one file, named by a hash of its sources, signature, CPU and library versions, and
+written atomically. There is no index, so there is nothing to lock.
+
+Fast-math stays off. A loop then gives the same bits in its vector body as in its scalar remainder, which
+is why results do not depend on how work is batched.
+"""
+
+import contextlib
+import hashlib
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import caching, serialize
+
+from econoise.atomic import atomic
+from econoise.fingerprint import fingerprint
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Casts for use in kernels. Unsigned indices spare the test for a negative one.
+u32: Any = np.uint32
+u64: Any = np.uint64
+i64: Any = np.int64
+
+
+def _cache_folder() -> Path:
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    return Path(os.environ.get("ECONOISE_CACHE") or user_cache / "econoise")
+
+
+class _Files:
+    """Stands in for Numba's index and data files. A cache that cannot be used only costs a compilation."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.name = f"{function.__module__}.{function.__name__}"
+        self.stamp = (fingerprint(function.__module__), numba.__version__, np.__version__, sys.version)
+
+    def _path(self, key: object) -> Path:
+        digest = hashlib.sha256(repr((self.stamp, key)).encode()).hexdigest()[:32]
+        return _cache_folder() / f"{self.name}-{digest}.nbc"
+
+    def load(self, key: object) -> Any:
+        try:
+            return pickle.loads(self._path(key).read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+
+    def save(self, key: object, data: object) -> None:
+        with contextlib.suppress(OSError), atomic(self._path(key)) as temporary:
+            temporary.write_bytes(serialize.dumps(data))
+
+
+class _Cache(caching.FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._py_func = function
+        self._name = repr(function)
+        self._cache_path = str(_cache_folder())
+        self._cache_file = _Files(function)
+        self.enable()
+
+    def _load_overload(self, signature: Any, context: Any) -> Any:
+        data = self._cache_file.load(self._index_key(signature, context.codegen()))
+        return data and numba.core.compiler.CompileResult._rebuild(context, *data)
+
+    def _save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:
+            self._cache_file.save(self._index_key(signature, result.codegen), result._reduce())
+
+
+def kernel(function: F) -> F:
+    """Compile a function on first use, and keep the machine code between processes."""
+    compiled = numba.njit(error_model="numpy")(function)
+    compiled._cache = _Cache(function)
+    return cast(F, compiled)
+
+
+def leaf(function: F) -> F:
+    """Compile a part of a kernel that allocates nothing, and so can do without reference counting."""
+    return cast(F, numba.njit(error_model="numpy", _nrt=False)(function))
+
+
+def inline(function: F) -> F:
+    """Like `leaf`, for a small function that is compiled into its callers."""
+    return cast(F, numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function))
+
+
+def template(function: F) -> F:
+    """Like `inline`, for a function that takes another as an argument: it is pasted in before typing."""
+    return cast(F, numba.njit(error_model="numpy", inline="always")(function))

@@ -1,0 +1,76 @@
+"""Random numbers in blocks, from interleaved SFC64 generators.
+
+SFC64 (Doty-Humphrey; also `numpy.random.SFC64`) needs only additions, shifts and exclusive or, so
+`LANES` independent copies of it advance together in vector registers.
+"""
+
+import math
+
+import numpy as np
+
+from econoise.arrays import Array, aligned
+from econoise.numerics import vectormath
+from econoise.numerics.jit import inline, kernel, leaf
+
+LANES = 64
+BLOCK = 512
+"""Words drawn at a time: enough to fill the vector units, few enough to stay in the first-level cache."""
+
+
+def generator_state(rng: np.random.Generator) -> Array:
+    """Three words for each lane, drawn from `rng`, followed by the counter that the lanes share."""
+    state = rng.integers(0, 2**64, 3 * LANES + 1, dtype=np.uint64)
+    state[-1] = 1
+    return aligned(state)
+
+
+@inline
+def _advance(state: Array, lane: int, counter: np.uint64) -> np.uint64:
+    a, b, c = state[lane], state[lane + LANES], state[lane + 2 * LANES]
+    word = a + b + counter
+    state[lane] = b ^ (b >> np.uint64(11))
+    state[lane + LANES] = c + (c << np.uint64(3))
+    state[lane + 2 * LANES] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
+    return word
+
+
+@leaf
+def fill_words(state: Array, words: Array) -> None:
+    """Fill `words`, whose length is a multiple of `LANES`, with 64 random bits each."""
+    counter = state[3 * LANES]
+    for row in range(words.size // LANES):
+        for lane in range(LANES):
+            words[np.uint64(row * LANES + lane)] = _advance(state, lane, counter)
+        counter += np.uint64(1)
+    state[3 * LANES] = counter
+
+
+@inline
+def next_word(state: Array) -> np.uint64:
+    """One word, from the first lane, for the rare cases that a block did not provide for."""
+    counter = state[3 * LANES]
+    state[3 * LANES] = counter + np.uint64(1)
+    return _advance(state, 0, counter)
+
+
+@kernel
+def fill_normals(state: Array, normals: Array) -> None:
+    """Fill `normals`, whose length is a multiple of `BLOCK`, by the Box–Muller transform."""
+    half = BLOCK // 2
+    words = np.empty(BLOCK, np.uint64)
+    for start in range(0, normals.size, BLOCK):
+        fill_words(state, words)
+        block = normals[start : start + BLOCK]
+        for i in range(half):
+            radius = math.sqrt(-2 * vectormath.log(vectormath.unit_interval(words[i])))
+            cos, sin = vectormath.cos_sin(math.pi * (vectormath.unit_interval(words[half + i]) - 0.5))
+            # The angle covers the right half-plane; a bit that it did not use picks the side.
+            block[i] = radius * (cos if words[half + i] & np.uint64(1) else -cos)
+            block[half + i] = radius * sin
+
+
+def normals(state: Array, count: int) -> Array:
+    """`count` independent standard normal numbers."""
+    block = np.empty(-(-count // BLOCK) * BLOCK)
+    fill_normals(state, block)
+    return block[:count]

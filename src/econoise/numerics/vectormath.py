@@ -1,0 +1,89 @@
+"""Elementary functions without branches or library calls, so that loops which use them vectorise.
+
+Each reduces its argument and sums a Taylor series, to a relative error below 1e-15.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from econoise.numerics.jit import inline
+
+_LN2_HIGH = 0.693147180369123816490
+_LN2_LOW = 1.90821492927058770002e-10
+_ROUNDER = 1.5 * 2.0**52  # Adding this leaves the nearest integer in the low bits.
+_MANTISSA = np.uint64(2**52 - 1)
+_ONE = np.uint64(1023 << 52)
+_SQRT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
+
+# Highest power first, even and odd powers apart: two short dependency chains instead of one long one.
+_COSH = tuple(1 / math.factorial(n) for n in range(12, -1, -2))
+_SINH = tuple(1 / math.factorial(n) for n in range(13, 0, -2))
+_COS = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(20, -1, -2))
+_SIN = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(21, 0, -2))
+_ATANH = tuple(2 / n for n in range(19, 0, -2))
+
+
+@intrinsic
+def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, rounded once."""
+    signature = types.float64(types.float64, types.float64, types.float64)
+    return signature, lambda context, builder, signature, args: builder.fma(*args)
+
+
+def _bitcast(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.bitcast(args[0], context.get_value_type(signature.return_type))
+
+
+@intrinsic
+def _bits(_: Any, x: Any) -> Any:
+    return types.uint64(types.float64), _bitcast
+
+
+@intrinsic
+def _float(_: Any, x: Any) -> Any:
+    return types.float64(types.uint64), _bitcast
+
+
+@inline
+def _polynomial(x: float, coefficients: tuple[float, ...]) -> float:
+    total = coefficients[0]
+    for coefficient in coefficients[1:]:
+        total = fma(total, x, coefficient)
+    return total
+
+
+@inline
+def exp(x: float) -> float:
+    """e^x, with x clipped to ±300: the result and its square are always positive, normal numbers."""
+    x = min(max(x, -300.0), 300.0)
+    shifted = fma(x, 1 / math.log(2), _ROUNDER)
+    n = shifted - _ROUNDER
+    r = fma(n, -_LN2_LOW, fma(n, -_LN2_HIGH, x))
+    reduced = fma(r, _polynomial(r * r, _SINH), _polynomial(r * r, _COSH))
+    return _float(_bits(reduced) + (_bits(shifted) << np.uint64(52)))
+
+
+@inline
+def log(x: float) -> float:
+    """The natural logarithm of a positive, normal number."""
+    bits = _bits(x) + (_ONE - _SQRT_HALF)
+    exponent = np.int32(bits >> np.uint64(52)) - 1023.0
+    mantissa = _float((bits & _MANTISSA) + _SQRT_HALF)
+    s = (mantissa - 1) / (mantissa + 1)
+    return fma(exponent, math.log(2), s * _polynomial(s * s, _ATANH))
+
+
+@inline
+def cos_sin(x: float) -> tuple[float, float]:
+    """Cosine and sine for |x| ≤ π/2."""
+    return _polynomial(x * x, _COS), x * _polynomial(x * x, _SIN)
+
+
+@inline
+def unit_interval(word: np.uint64) -> float:
+    """The top 52 bits of a word as a number strictly between 0 and 1."""
+    return _float(_ONE | (word >> np.uint64(12))) - (1 - 2.0**-53)

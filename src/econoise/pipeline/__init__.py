@@ -1,0 +1,1 @@
+"""Studies, grids, jobs and the steps that the workflow runs."""

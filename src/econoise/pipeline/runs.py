@@ -1,0 +1,50 @@
+"""Running replicates, each with a random stream of its own."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from econoise.errors import ComputationError
+from econoise.experiments._base import Columns, Experiment, Parameters
+
+
+def stream_key(experiment: Experiment, point: Parameters) -> int:
+    """A hash of the parameters that shape a run.
+
+    Those left at their default do not count, so a release that adds a parameter keeps all streams.
+    """
+    fields = type(point).model_fields
+    watching = {name for name, field in fields.items() if not field.json_schema_extra["seeds"]}  # type: ignore[index]
+    values = point.model_dump(mode="json", exclude=watching | set(experiment.lanes), exclude_defaults=True)
+    return int.from_bytes(hashlib.sha256(json.dumps(values, sort_keys=True).encode()).digest()[:16])
+
+
+def to_arrow(columns: Columns) -> pa.RecordBatch:
+    arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
+    return pa.RecordBatch.from_arrays([_arrow_array(array) for array in arrays], names=list(columns))
+
+
+def _arrow_array(array: np.ndarray) -> pa.Array:
+    """By way of its buffer, because pa.array imports pandas, which would slow the start of every job."""
+    data = np.packbits(array, bitorder="little") if array.dtype == bool else np.ascontiguousarray(array)
+    return pa.Array.from_buffers(pa.from_numpy_dtype(array.dtype), array.size, [None, pa.py_buffer(data)])
+
+
+def replicates(
+    experiment: Experiment, points: Sequence[Parameters], seed: int, indices: Iterable[int]
+) -> Iterator[tuple[int, list[dict[str, pa.RecordBatch]]]]:
+    """For each index, the tables at each of `points`, which differ only in their lanes."""
+    key = stream_key(experiment, points[0])
+    for index in indices:
+        rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(key, index)))
+        try:
+            results = experiment.run(points, rng)
+        except ComputationError as error:
+            values = points[0].model_dump(mode="json", exclude_none=True, exclude=set(experiment.lanes))
+            run = f", seed {seed}, replicate {index}" if experiment.stochastic else ""
+            where = ", ".join(f"{name}={value}" for name, value in values.items())
+            raise ComputationError(f"{error}\nIn {experiment.name} with {where}{run}.") from None
+        yield index, [{name: to_arrow(columns) for name, columns in tables.items()} for tables in results]

@@ -1,0 +1,1 @@
+"""Numerical methods: parameters and a random stream in, arrays out."""

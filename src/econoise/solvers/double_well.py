@@ -1,0 +1,54 @@
+"""The interaction β(t) in its rocked double well, by Heun's method for additive white noise."""
+
+import math
+
+import numpy as np
+
+from econoise.arrays import Array
+from econoise.errors import ComputationError
+from econoise.models.competition import DoubleWell
+from econoise.numerics.jit import kernel
+from econoise.numerics.random import generator_state, normals
+from econoise.numerics.vectormath import fma
+
+
+@kernel
+def heun(z: float, rate: float, pushes: Array, noise: Array, scale: float, path: Array) -> float:
+    """Advance dz = rate·(z − z³) + push + scale·noise, all per step; `path` gets the means of equal runs."""
+    substeps = noise.size // path.size
+    for i in range(path.size):
+        total = z / 2
+        for j in range(substeps):
+            k = np.uint64(i * substeps + j)
+            kick = fma(scale, noise[k], pushes[k])
+            # Arranged so that the chain of dependent operations, which sets the speed, is short.
+            guess = fma(z * z, -rate * z, fma(1 + rate, z, kick))
+            z = fma(guess * guess, -rate / 2 * guess, fma((1 + rate) / 2, guess, (z + kick) / 2))
+            total += z
+        path[i] = (total - z / 2) / substeps
+    return z
+
+
+class WellPath:
+    """One path of β, with ⟨ξξ⟩ = noise·δ, starting in the lower well.
+
+    It is returned as its mean over each of `steps` equal parts of a period. β is stiff, so each part is
+    integrated in substeps no longer than `max_step`.
+    """
+
+    def __init__(self, well: DoubleWell, noise: float, steps: int, max_step: float, rng: np.random.Generator) -> None:
+        self._well, self._steps, self._state = well, steps, generator_state(rng)
+        count = steps * math.ceil(well.period / steps / max_step - 1e-9)
+        step = well.period / count
+        self._rate = well.top_curvature * step
+        self._scale = math.sqrt(noise * step) / well.half_width
+        self._pushes = well.drive * step / well.half_width * np.cos(2 * np.pi * (np.arange(count) + 0.5) / count)
+        self._z = -1.0
+
+    def next_period(self) -> Array:
+        path = np.empty(self._steps)
+        noise = normals(self._state, self._pushes.size)
+        self._z = heun(self._z, self._rate, self._pushes, noise, self._scale, path)
+        if not math.isfinite(self._z):
+            raise ComputationError("β diverged. Lower interaction_step.")
+        return self._well.centre + self._well.half_width * path

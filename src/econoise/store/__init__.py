@@ -1,0 +1,1 @@
+"""The stored form of results: versioned Parquet tables that carry their study."""

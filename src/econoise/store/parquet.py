@@ -1,0 +1,72 @@
+"""Reading and writing our Parquet files. Each carries its description as JSON, under the key "econoise"."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from econoise import __version__
+from econoise.atomic import atomic, remove_partial
+from econoise.errors import InputError
+
+FORMAT_VERSION = 1
+_KEY = b"econoise"
+
+
+class ForeignFileError(InputError):
+    """A sound Parquet file that is not ours."""
+
+
+@contextmanager
+def writer(path: Path, description: Mapping[str, Any]) -> Iterator[Callable[[pa.Table], None]]:
+    """Yield a function that appends a table. The file appears only when the block has ended well."""
+    metadata = {_KEY: json.dumps({"format_version": FORMAT_VERSION, "version": __version__, **description})}
+    opened: list[pq.ParquetWriter] = []
+    remove_partial(path)
+    with atomic(path) as temporary, temporary.open("wb") as file:
+
+        def append(table: pa.Table) -> None:
+            if not opened:
+                schema = table.schema.with_metadata(metadata)
+                opened.append(pq.ParquetWriter(file, schema, compression="zstd", write_page_checksum=True))
+            opened[0].write_table(table)
+
+        try:
+            yield append
+        finally:
+            for parquet in opened:
+                parquet.close()
+
+
+@contextmanager
+def reader(path: Path) -> Iterator[tuple[pq.ParquetFile, dict[str, Any]]]:
+    """Yield the open file and its description. Damage, also when found in the block, is an InputError."""
+    try:
+        with path.open("rb") as file, pq.ParquetFile(file, page_checksum_verification=True) as parquet:
+            stored = (parquet.schema_arrow.metadata or {}).get(_KEY)
+            if stored is None:
+                raise ForeignFileError(f"{path} was not written by econoise.")
+            description = json.loads(stored)
+            if description["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format version {description['format_version']}, and this econoise reads up "
+                    f"to {FORMAT_VERSION}. Upgrade econoise."
+                )
+            yield parquet, description
+    except (OSError, pa.ArrowInvalid) as error:
+        raise InputError(f"{path} is missing or damaged ({error}).") from None
+
+
+def describe(path: Path) -> dict[str, Any]:
+    with reader(path) as (_, description):
+        return description
+
+
+def read(path: Path) -> Any:
+    """The whole table as a DataFrame."""
+    with reader(path) as (parquet, _):
+        return parquet.read(use_threads=False).to_pandas()

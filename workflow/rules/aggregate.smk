@@ -1,0 +1,17 @@
+rule aggregate:
+    """Stream a study's shards into one tidy table."""
+    input:
+        grid=grid_file,
+        shards=shards,
+    output:
+        table=f"{RESULTS}/{{paper}}/{{study}}/{{table}}.parquet",
+    log:
+        f"{LOGS}/{{paper}}/{{study}}/aggregate-{{table}}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("aggregate"),
+        code=code("aggregate"),
+    shell:
+        "{params.step:q} {input.grid:q} {output.table:q} 2> {log:q}"

@@ -1,0 +1,61 @@
+rule judge:
+    """Judge one paper's claims."""
+    input:
+        lambda wildcards: project.tables(wildcards.paper, *project.papers[wildcards.paper].main_studies),
+    output:
+        claims=f"{RESULTS}/{{paper}}/claims.parquet",
+    log:
+        f"{LOGS}/{{paper}}/judge.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("judge"),
+        modules=lambda wildcards: ",".join(project.papers[wildcards.paper].claims),
+        changed=lambda wildcards: ",".join(sorted(s for p, s in project.changed if p == wildcards.paper)) or "-",
+        code=lambda wildcards: code("judge", *(f"claims.{m}" for m in project.papers[wildcards.paper].claims)),
+    shell:
+        "{params.step:q} {output.claims:q} {params.modules:q} {params.changed:q} 2> {log:q}"
+
+
+rule verdicts:
+    """Join the papers' verdicts."""
+    input:
+        expand(f"{RESULTS}/{{paper}}/claims.parquet", paper=project.papers),
+    output:
+        claims=f"{RESULTS}/claims.parquet",
+        summary=f"{RESULTS}/summary.txt",
+    log:
+        f"{LOGS}/verdicts.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("verdicts"),
+        code=code("verdicts"),
+    shell:
+        "{params.step:q} {output.claims:q} {output.summary:q} {input:q} 2> {log:q}"
+
+
+rule check:
+    """Do the main job, then fail if a verdict or a number is not the one on record."""
+    input:
+        main_outputs(),
+        claims=rules.verdicts.output.claims,
+        expected=expected_file,
+    log:
+        f"{LOGS}/check.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("check"),
+    shell:
+        "{params.step:q} {input.claims:q} {input.expected:q} 2>&1 | tee {log:q}"
+
+
+use rule check as expect with:
+    log:
+        f"{LOGS}/expect.log",
+    params:
+        step=step("expect"),

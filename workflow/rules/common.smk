@@ -1,0 +1,134 @@
+"""Reads the configuration, and answers the rules' questions about it. No rule knows a particular figure."""
+
+import math
+import sys
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+from snakemake.settings.types import DeploymentMethod
+
+from econoise.errors import InputError
+from econoise.fingerprint import fingerprint
+from econoise.pipeline import lock
+from econoise.pipeline.project import OWN, ROOT, load_project
+
+try:
+    project = load_project(config)
+except InputError as error:
+    sys.exit(f"Error: {error}")
+
+# A cluster profile asks for longer jobs through this resource; unlike `config`, it survives a `--config`.
+cluster_batch = dict(workflow.global_resources.items()).get("batch_seconds")
+grids = project.grids(cluster_batch and cluster_batch.value)
+
+RESULTS = f"results/{project.label}"
+FIGURES = f"figures/{project.label}"
+LOGS = f"{RESULTS}/logs"
+ENVIRONMENT = str(ROOT / "environment.yml")
+IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+PYTHON = "python" if IN_CONDA else sys.executable
+QUICK_SECONDS = 20
+
+
+wildcard_constraints:
+    paper="|".join(project.papers),
+    study=r"\w+",
+    table=r"\w+",
+    figure=r"\w+",
+    job=r"\d+",
+
+
+def step(name):
+    """The command for one of the modules in econoise.pipeline."""
+    return [PYTHON, "-m", "econoise.pipeline", name]
+
+
+def code(name, *modules):
+    """Snakemake sees edits to imported code only through this hash in a rule's params."""
+    return fingerprint(f"econoise.pipeline.{name}", *(f"econoise.{module}" for module in modules))
+
+
+def grid_of(wildcards):
+    return grids[wildcards.paper, wildcards.study]
+
+
+def grid_file(wildcards):
+    return str(grid_of(wildcards).file(project.folder(wildcards.paper, wildcards.study)))
+
+
+def shards(wildcards):
+    folder = project.folder(wildcards.paper, wildcards.study)
+    return [f"{folder}/shards/{job}.parquet" for job in range(len(grid_of(wildcards).jobs))]
+
+
+def quick_studies():
+    """A pattern for the studies that end sooner than a scheduler would start them."""
+    slow = {study for (_, study), grid in grids.items() if grid.seconds > QUICK_SECONDS or study == OWN}
+    return "|".join(sorted({study for _, study in grids} - slow)) or "-"
+
+
+def memory_mb(wildcards, attempt):
+    return 2**attempt * grid_of(wildcards).jobs[int(wildcards.job)].memory_mb
+
+
+def minutes(wildcards, attempt):
+    """Three times the estimate, since nodes differ, and five minutes to start and compile."""
+    return 2 ** (attempt - 1) * math.ceil(5 + 3 * grid_of(wildcards).jobs[int(wildcards.job)].seconds / 60)
+
+
+def drawing(wildcards, kind="figures"):
+    known = getattr(project.papers[wildcards.paper], kind)
+    if wildcards.figure not in known:
+        raise WorkflowError(f"{wildcards.paper} has no {wildcards.figure}; its {kind} are {', '.join(known)}.")
+    return known[wildcards.figure]
+
+
+def drawing_tables(wildcards, kind="figures"):
+    return project.tables(wildcards.paper, *drawing(wildcards, kind).studies)
+
+
+def drawing_folders(wildcards, kind="figures"):
+    return [str(project.folder(wildcards.paper, study)) for study in drawing(wildcards, kind).studies]
+
+
+def drawing_code(wildcards, kind="figures"):
+    return code("draw", f"figures.{drawing(wildcards, kind).plot.rpartition('.')[0]}")
+
+
+def figure_files(*papers, suffixes=("pdf", "png", "txt")):
+    names = [f"{paper}/{figure}" for paper in papers for figure in project.papers[paper].figures]
+    return [f"{FIGURES}/{name}.{suffix}" for name in names for suffix in suffixes]
+
+
+def paper_outputs(*papers):
+    """The grids are named outright: Snakemake would not miss one that only an existing table needs."""
+    return [
+        *(str(grids[key].file(project.folder(*key))) for key in project.main_studies if key[0] in papers),
+        *figure_files(*papers),
+        *(f"{RESULTS}/{paper}/claims.parquet" for paper in papers if project.papers[paper].claims),
+    ]
+
+
+def main_outputs():
+    return paper_outputs(*project.papers) + ([] if project.label == OWN else [f"{RESULTS}/report.html"])
+
+
+def expected_file(wildcards):
+    if project.settings.preset != "standard" or project.settings.overlay:
+        sys.exit("Error: results are on record only for the standard preset, without an overlay.")
+    return str(ROOT / "config" / "expected.csv")
+
+
+def lock_results():
+    try:
+        lock.hold(Path(RESULTS))
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+
+
+def print_summary():
+    made = {str(file) for job in workflow.dag.jobs for file in job.output}
+    if f"{RESULTS}/report.html" in made:
+        print(f"\n{Path(RESULTS, 'summary.txt').read_text()}\nReport:  {RESULTS}/report.html")
+    if project.label != OWN:
+        print(f"Figures: {FIGURES}/\nTables:  {RESULTS}/")

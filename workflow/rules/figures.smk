@@ -1,0 +1,55 @@
+rule figure:
+    """Draw one figure as PDF and PNG, with its caption as text."""
+    input:
+        drawing_tables,
+    output:
+        pdf=f"{FIGURES}/{{paper}}/{{figure}}.pdf",
+        png=f"{FIGURES}/{{paper}}/{{figure}}.png",
+        caption=f"{FIGURES}/{{paper}}/{{figure}}.txt",
+    log:
+        f"{LOGS}/{{paper}}/{{figure}}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("draw"),
+        plot=lambda wildcards: drawing(wildcards).plot,
+        studies=lambda wildcards: drawing_folders(wildcards),
+        code=lambda wildcards: drawing_code(wildcards),
+    shell:
+        "{params.step:q} {params.plot:q} {output.pdf:q} {params.studies:q} 2> {log:q}"
+
+
+rule movie:
+    """Draw one movie as an animated GIF."""
+    input:
+        lambda wildcards: drawing_tables(wildcards, "movies"),
+    output:
+        gif=f"{FIGURES}/{{paper}}/{{figure}}.gif",
+    log:
+        f"{LOGS}/{{paper}}/{{figure}}-movie.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("draw"),
+        plot=lambda wildcards: drawing(wildcards, "movies").plot,
+        studies=lambda wildcards: drawing_folders(wildcards, "movies"),
+        code=lambda wildcards: drawing_code(wildcards, "movies"),
+    shell:
+        "{params.step:q} {params.plot:q} {output.gif:q} {params.studies:q} 2> {log:q}"
+
+
+rule movies:
+    """Optional: the movies of the lattice figures."""
+    input:
+        [f"{FIGURES}/{name}/{movie}.gif" for name, paper in project.papers.items() for movie in paper.movies],
+
+
+for name in project.papers:
+
+    rule:
+        name:
+            name
+        input:
+            paper_outputs(name),

@@ -1,0 +1,34 @@
+rule html_report:
+    """One page that opens offline: verdicts, figures with their captions and data, and provenance."""
+    input:
+        figure_files(*project.papers, suffixes=("png", "txt")),
+        ROOT / "workflow" / "report.html.jinja",
+        claims=rules.verdicts.output.claims,
+    output:
+        page=f"{RESULTS}/report.html",
+    log:
+        f"{LOGS}/report.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("report"),
+        code=code("report"),
+    shell:
+        "{params.step:q} {output.page:q} 2> {log:q}"
+
+
+rule gallery:
+    """Rebuild docs/gallery.md and its small images."""
+    input:
+        figure_files(*project.papers, suffixes=("png", "txt")),
+    log:
+        f"{LOGS}/gallery.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("gallery"),
+        label=project.label,
+    shell:
+        "{params.step:q} {params.label:q} docs 2> {log:q}"
