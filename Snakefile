@@ -1,7 +1,5 @@
-"""econoise: study → grid → simulation jobs → Parquet tables → figures and claims → report.
-
-Settings are passed as `--config preset=smoke overlay=FILE seed=N batch_seconds=S`; see docs/workflow.md.
-"""
+# study → grid → simulation jobs → Parquet tables → figures and claims → report
+# Settings are passed as `--config preset=smoke overlay=FILE seed=N batch_seconds=S`; see docs/workflow.md.
 
 from snakemake.utils import min_version
 

@@ -55,7 +55,7 @@ studies:
     experiment: mean_field_attractor
     parameters:
       <<: &seasons {prey_birth: 0.1, predator_death: 0.1, predation: 0.1, capacity_low: 1, capacity_high: 10}
-      transient: 30000
+      transient: 20000
       periods: 256
       time_step: 0.1
     sweep:

@@ -21,7 +21,7 @@ studies:
 
   mean_field_means:
     experiment: mean_field_attractor
-    parameters: {<<: *rates, capacity_low: 2, capacity_high: 6, periods: 10, transient: 5000}
+    parameters: {<<: *rates, capacity_low: 2, capacity_high: 6, periods: 10, transient: 2000}
     sweep:
       - period: {from: 1, to: 19, points: 10}
       - period: {from: 20, to: 400, points: 191}
@@ -53,14 +53,18 @@ studies:
         excess: keep
         initial_density: 0.25  # Left open by the paper.
       times: [0, 46, 70, 88]
-    replicates: 8
+
+  first_season:
+    experiment: lattice_snapshots
+    parameters: {<<: *lattice, times: [88], keep_sites: false}
+    replicates: 64
 
   densities:
     experiment: lattice_densities
     parameters: {<<: *lattice, steps: 3000}
     sweep:
       predation: [0.1, 0.275]
-    replicates: 6
+    replicates: 5
 
   critical_low:
     experiment: lattice_densities
@@ -68,21 +72,21 @@ studies:
     parameters: {<<: *lattice, capacity_high: 1, initial_density: 0.5, steps: 3200}
     sweep:
       predation: [0.25, 0.257, 0.264, 0.271]
-    replicates: 6
+    replicates: 4
 
   critical_high:
     experiment: lattice_densities
     parameters: {<<: *lattice, size: 96, capacity_low: 10, initial_density: 5, steps: 800}
     sweep:
       predation: [0.0113, 0.0115, 0.0117, 0.0119]
-    replicates: 6
+    replicates: 4
 
   weak_predation:
     experiment: lattice_densities
     parameters: &long {<<: *lattice, steps: 5000}
     sweep:
       capacity_low: [1, 10]
-      predation: [0.1, 0.2, 0.3, 0.4]
+      predation: [0.1, 0.2, 0.3, 0.4, 0.5]
     replicates: 4
 
   strong_predation:
@@ -90,16 +94,18 @@ studies:
     parameters: *long
     sweep:
       capacity_low: [1, 10]
-      predation: [0.5, 0.6, 0.7, 0.8, 0.9, 1]
-    replicates: 6
-
-  fast_and_slow:
-    experiment: lattice_densities
-    parameters: *lattice
-    sweep:
-      - {period: 10, steps: 500}
-      - {period: 460, steps: 1840}
+      predation: [0.6, 0.7, 0.8, 0.9, 1]
     replicates: 8
+
+  fast_lattice:
+    experiment: lattice_densities
+    parameters: {<<: *lattice, period: 10, steps: 500}
+    replicates: 8
+
+  slow_lattice:
+    experiment: lattice_densities
+    parameters: {<<: *lattice, period: 460, steps: 1840}
+    replicates: 50
 
   means_2_6:
     experiment: lattice_means
@@ -111,7 +117,7 @@ studies:
 
   static_3:
     experiment: lattice_means
-    parameters: {<<: *means, capacity_low: 3, capacity_high: 3, periods: 20}
+    parameters: {<<: *means, capacity_low: 3, capacity_high: 3, periods: 12}
     replicates: 6
 
   means_4_12:
@@ -123,7 +129,7 @@ studies:
 
   static_6:
     experiment: lattice_means
-    parameters: {<<: *means, capacity_low: 6, capacity_high: 6, periods: 20}
+    parameters: {<<: *means, capacity_low: 6, capacity_high: 6, periods: 12}
     replicates: 4
 
   waves_10:
@@ -131,27 +137,34 @@ studies:
     parameters:
       <<: &waves {<<: *lattice, prey_birth: 0.5, predator_death: 0.5, period: 10}
       times: [23, 28, 50, 101]
-    replicates: 8
+    replicates: 2
 
   waves_30:
     experiment: lattice_snapshots
     parameters: {<<: *waves, period: 30, times: [39, 56, 72, 264]}
-    replicates: 12
+    replicates: 6
+
+  wave_sources:
+    experiment: lattice_snapshots
+    parameters: {<<: *waves, times: [23, 45], keep_sites: false}
+    sweep:
+      period: [10, 30]
+    replicates: 64
 
   correlations_10:
     experiment: lattice_correlations
-    parameters: {<<: *waves, size: 512, origins: [1000], lags: 100, distances: 30}
+    parameters: {<<: *waves, size: 512, origins: [1000], lags: 100, distances: 30, repeats: 5}
     replicates: 6
 
   correlations_30:
     experiment: lattice_correlations
-    parameters: {<<: *waves, size: 512, period: 30, origins: [990, 1000, 1005, 1015], lags: 300, distances: 100}
-    replicates: 10
+    parameters: {<<: *waves, size: 512, period: 30, origins: [990, 1000, 1005, 1015], lags: 200, distances: 100}
+    replicates: 6
 
   asymmetric:
     experiment: lattice_densities
     parameters: {<<: *lattice, period: null, time_low: 100, time_high: 10, steps: 2200}
-    replicates: 12
+    replicates: 8
 
   # The same runs as the first replicates above, seen more often.
   snapshots_frames:
@@ -165,7 +178,7 @@ studies:
   waves_30_frames:
     experiment: lattice_snapshots
     parameters: {<<: *waves, period: 30, times: [270], every: 3}
-    replicates: 4
+    replicates: 6
 
 figures:
   fig01: {plot: swailem.forcing.figure, studies: [mean_field]}
@@ -180,7 +193,7 @@ figures:
   fig10: {plot: swailem.densities.late_spectrum, studies: [densities]}
   fig11: {plot: swailem.predation.maxima, studies: [weak_predation, strong_predation]}
   fig12: {plot: swailem.predation.portraits, studies: [weak_predation, strong_predation]}
-  fig13: {plot: swailem.densities.by_period, studies: [fast_and_slow]}
+  fig13: {plot: swailem.densities.by_period, studies: [fast_lattice, slow_lattice]}
   fig14: {plot: swailem.means.figure, studies: [means_2_6, static_3]}
   fig15: {plot: swailem.means.figure, studies: [means_4_12, static_6]}
   fig16: {plot: swailem.snapshots.figure, studies: [waves_10]}

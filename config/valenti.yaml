@@ -22,8 +22,8 @@ studies:
     experiment: interaction_traces
     parameters: {<<: *well, periods: 8, sample_interval: 10}
     sweep:
-      interaction_noise: {from: 1.78e-4, to: 1.78e-2, points: 17, scale: log}
-    replicates: 32
+      interaction_noise: [1.78e-4, 1e-3, 1.33e-3, 1.78e-3, 2.37e-3, 3.16e-3, 1.78e-2]
+    replicates: 160
 
   traces_20:
     experiment: coloured_traces
@@ -62,7 +62,14 @@ studies:
     parameters: {<<: *competition, correlation_time: 2e9}
     sweep:
       noise: [0, 1e-12, 1e7, 1e12]
-    replicates: 32
+
+  exclusion:
+    experiment: coloured_traces
+    parameters: {<<: *competition, sample_interval: 50}
+    sweep:
+      - {correlation_time: 2e6, noise: 1e5}
+      - {correlation_time: 2e9, noise: 1e12}
+    replicates: 400
 
   snr:
     experiment: coloured_snr

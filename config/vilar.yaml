@@ -51,7 +51,7 @@ studies:
     experiment: map_snapshots
     parameters: {<<: *map, times: [250, 1250, 1750, 2250, 3250], keep_fields: false}
     sweep: *three_cases
-    replicates: 8
+    replicates: 16
 
   cycle_frames:
     experiment: map_snapshots

@@ -8,7 +8,7 @@ swailem:
   critical_high: *fifty
   weak_predation: *fifty
   strong_predation: *fifty
-  fast_and_slow: *fifty
+  fast_lattice: *fifty
   means_2_6: *fifty
   static_3: *fifty
   means_4_12: *fifty

@@ -11,6 +11,7 @@ swailem:
   attractor: {parameters: {periods: 512}}
   mean_field_means: &coarse {parameters: {time_step: 0.1}}
   approximation: *coarse
+  slow_lattice: {parameters: {size: 128}, replicates: 100}
   waves_30: {parameters: {size: 192}, replicates: 6}
   correlations_10: {parameters: {size: 96}}
   correlations_30: {parameters: {size: 192}, replicates: 4}

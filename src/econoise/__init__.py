@@ -5,6 +5,6 @@ The names in `__all__` are the whole public API. Every submodule is internal, an
 
 from econoise.api import load, run
 from econoise.errors import ComputationError, EconoiseError, InputError
+from econoise.version import VERSION as __version__
 
-__version__ = "0.1.0"
 __all__ = ["ComputationError", "EconoiseError", "InputError", "__version__", "load", "run"]

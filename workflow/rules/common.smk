@@ -1,4 +1,4 @@
-"""Reads the configuration, and answers the rules' questions about it. No rule knows a particular figure."""
+# Reads the configuration, and answers the rules' questions about it. No rule knows a particular figure.
 
 import math
 import sys

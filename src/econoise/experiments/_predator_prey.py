@@ -62,7 +62,7 @@ class OnLattice(Switching):
         """A step draws about as many sites as there are, times the individuals on an occupied one."""
         most = max(self.capacity_low, self.capacity_high)
         crowd = min(most, 1.5 + self.predator_death / max(self.predation, 1e-9))
-        return 2e-3 + steps * (2e-6 + self.size**2 * crowd * (4.2e-9 if most < 16 else 1.5e-8))
+        return 2e-3 + steps * (2e-6 + self.size**2 * crowd * (5e-9 if most < 16 else 1.5e-8))
 
     def memory(self, steps: float) -> float:
         return 60 * self.size**2 + 200 * steps

@@ -19,7 +19,7 @@ class Settings(Driven):
 
     def cost(self) -> Cost:
         duration = (self.transient_periods + self.periods) * 2 * math.pi / self.frequency
-        return Cost(3.5e-7 * duration / self.time_step, 20, 100 * _SAMPLES * self.periods)
+        return Cost(6e-7 * duration / self.time_step, 20, 100 * _SAMPLES * self.periods)
 
 
 @experiment(

@@ -1,7 +1,11 @@
+import math
+from collections.abc import Sequence
+
 import numpy as np
 from pydantic import NonNegativeInt
 
-from econoise.experiments._base import Cost, Table, Tables, experiment, parameter
+from econoise.arrays import Array
+from econoise.experiments._base import Columns, Cost, Table, Tables, experiment, parameter
 from econoise.experiments._predator_prey import DENSITIES, RUNS, OnLattice, fate
 
 
@@ -11,14 +15,22 @@ class Settings(OnLattice):
     )
     lags: int = parameter(100, "Longest time lag.", seeds=False, ge=1)
     distances: int = parameter(64, "Longest distance, if half the size allows.", seeds=False, ge=1)
+    repeats: int = parameter(1, "Measure this often, whole periods apart, and average.", seeds=False, ge=1)
 
     @property
-    def steps(self) -> int:
-        return max(min(self.origins) + self.lags, *self.origins)
+    def span(self) -> int:
+        """The steps that one measurement covers."""
+        return max(self.lags, max(self.origins) - min(self.origins))
+
+    @property
+    def spacing(self) -> int:
+        return int(self.model.period * math.ceil(self.span / self.model.period))
 
     def cost(self) -> Cost:
-        stored = 24 * (self.lags + self.distances * len(self.origins)) + 12 * self.lags
-        return Cost(self.seconds(self.steps) + 5e-9 * self.lags * self.size**2, stored, 2 * self.memory(self.steps))
+        steps = min(self.origins) + (self.repeats - 1) * self.spacing + self.span
+        stored = 24 * (self.lags + self.distances * len(self.origins)) + 12 * self.span
+        products = 3e-9 * self.repeats * self.lags * self.size**2
+        return Cost(self.seconds(steps) + products, stored, 2 * self.memory(steps))
 
 
 @experiment(
@@ -44,25 +56,29 @@ def lattice_correlations(p: Settings, rng: np.random.Generator) -> Tables:
     from econoise.solvers.lattice import Lattice
 
     lattice, origins = Lattice(*p.setup, rng), np.unique(p.origins)
-    lattice.advance_to(origins[0])
-    first, distances = lattice.occupation(), np.arange(min(p.distances, p.size // 2) + 1)
-    over_time, over_space = [], []
-    for time in np.union1d(origins, origins[0] + np.arange(p.lags + 1)):
-        lattice.advance_to(time)
-        a, b = now = lattice.occupation()
-        if time <= origins[0] + p.lags:
-            over_time.append(on_site_products(first, now)[np.triu_indices(2)])
-        if time in origins:
-            over_space.append([spatial_products(*pair)[distances] for pair in ((a, a), (a, b), (b, b))])
-    predator, prey = lattice.densities()[:, origins[0] :]
-    pairs = ("aa", "ab", "bb")
+    offsets, distances = list(origins - origins[0]), np.arange(min(p.distances, p.size // 2) + 1)
+    in_time, in_space = np.zeros((3, p.lags + 1)), np.zeros((3, len(origins), distances.size))
+    densities = np.zeros((2, p.span + 1))
+    for start in origins[0] + p.spacing * np.arange(p.repeats):
+        lattice.advance_to(start)
+        first = lattice.occupation()
+        for lag in sorted({*offsets, *range(p.lags + 1)}):
+            lattice.advance_to(start + lag)
+            a, b = now = lattice.occupation()
+            if lag <= p.lags:
+                in_time[:, lag] += on_site_products(first, now)[np.triu_indices(2)]
+            if lag in offsets:
+                products = [spatial_products(*pair)[distances] for pair in ((a, a), (a, b), (b, b))]
+                in_space[:, offsets.index(lag)] += products
+        densities += lattice.densities()[:, start:]
+
+    def named(sums: Array, names: Sequence[str] = ("aa", "ab", "bb")) -> Columns:
+        return {name: values.ravel() / p.repeats for name, values in zip(names, sums, strict=True)}
+
+    places = {"origin": np.repeat(origins, distances.size), "distance": np.tile(distances, origins.size)}
     return {
-        "in_time": {"lag": np.arange(p.lags + 1), **dict(zip(pairs, np.transpose(over_time), strict=True))},
-        "in_space": {
-            "origin": np.repeat(origins, distances.size),
-            "distance": np.tile(distances, origins.size),
-            **dict(zip(pairs, np.hstack(over_space), strict=True)),
-        },
-        "densities": {"time": np.arange(origins[0], p.steps + 1), "predator": predator, "prey": prey},
+        "in_time": {"lag": np.arange(p.lags + 1), **named(in_time)},
+        "in_space": {**places, **named(in_space)},
+        "densities": {"time": origins[0] + np.arange(p.span + 1), **named(densities, ("predator", "prey"))},
         "runs": fate(lattice.densities()[0]),
     }

@@ -9,14 +9,15 @@ from econoise.experiments._predator_prey import DENSITIES, RUNS, OnLattice, fate
 class Settings(OnLattice):
     times: tuple[NonNegativeInt, ...] = parameter((0, 46, 70, 88), "Steps observed.", seeds=False, min_length=1)
     every: int | None = parameter(None, "Also observe at this interval, up to the last time.", seeds=False, ge=1)
+    keep_sites: bool = parameter(True, "Whether to store the sites, or only their statistics.", seeds=False)
 
     @property
     def regular_times(self) -> range:
         return range(0, max(self.times), self.every) if self.every else range(0)
 
     def cost(self) -> Cost:
-        values, steps = self.size**2 * (len(self.times) + len(self.regular_times)), max(self.times)
-        return Cost(self.seconds(steps) + 1e-7 * values, values, self.memory(steps) + 100 * values)
+        values, steps = self.keep_sites * self.size**2 * (len(self.times) + len(self.regular_times)), max(self.times)
+        return Cost(self.seconds(steps) + 1e-7 * values, values + 12 * steps, self.memory(steps) + 100 * values)
 
 
 @experiment(
@@ -24,6 +25,12 @@ class Settings(OnLattice):
         "sites": Table(
             "The individuals on each site.",
             {**PLACE, "predator": "Number of predators.", "prey": "Number of prey."},
+            "time",
+            ("predator", "prey"),
+        ),
+        "occupancy": Table(
+            "The share of sites that hold each species.",
+            {"time": "Step.", "predator": "Share with a predator.", "prey": "Share with prey."},
             "time",
             ("predator", "prey"),
         ),
@@ -35,13 +42,16 @@ def lattice_snapshots(p: Settings, rng: np.random.Generator) -> Tables:
     """The whole lattice at chosen steps."""
     from econoise.solvers.lattice import Lattice
 
-    lattice, kept = Lattice(*p.setup, rng), {}
-    for time in sorted({*p.times, *p.regular_times}):
+    lattice, times, kept, shares = Lattice(*p.setup, rng), sorted({*p.times, *p.regular_times}), {}, []
+    for time in times:
         lattice.advance_to(time)
-        kept[time] = lattice.occupation()
+        shares.append((lattice.occupation() > 0).mean((1, 2)))
+        if p.keep_sites:
+            kept[time] = lattice.occupation()
     predator, prey = lattice.densities()
     return {
         "sites": stack_fields(kept, ("predator", "prey"), p.size, np.uint16),
+        "occupancy": {"time": np.array(times), **dict(zip(("predator", "prey"), np.transpose(shares), strict=True))},
         "densities": {"time": np.arange(predator.size), "predator": predator, "prey": prey},
         "runs": fate(predator),
     }

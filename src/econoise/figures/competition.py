@@ -13,6 +13,7 @@ _STYLES: dict[Any, dict[str, Any]] = {"x": {"color": BLUE}, "y": {"color": RED, 
 def draw_first_run(ax: Axes, point: Result, species: str = "xy") -> None:
     run = point["densities"].query("replicate == 0")
     for name in species:
-        ax.plot(run["time"], run[name], linewidth=0.7, label=f"${name}$", **_STYLES[name])
+        style: dict[str, Any] = _STYLES[name] | ({"linestyle": "-"} if len(species) == 1 else {})
+        ax.plot(run["time"], run[name], linewidth=0.7, label=f"${name}$", **style)
     ax.margins(x=0)
     ax.set(xlabel="$t$", ylabel=f"${', '.join(species)}$")

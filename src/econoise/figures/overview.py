@@ -1,4 +1,4 @@
-"""The default plot of any study: its experiment's first table, drawn as that table's description suggests."""
+"""The default plot of a study: its experiment's first table with rows, drawn as that table's description suggests."""
 
 from typing import Any
 
@@ -15,12 +15,9 @@ _MOST_PANELS = 12
 
 
 def figure(result: Result) -> Plate:
-    described = (parquet.describe(path) for path in sorted(result.folder.glob("*.parquet")))
-    about = next(d for d in described if d["study"] == result.study and d["plot"]["default"])
+    described = sorted(map(parquet.describe, result.folder.glob("*.parquet")), key=lambda d: d["plot"]["order"])
+    about = next(d for d in described if not result[d["table"]].empty)
     table, x = about["table"], about["plot"]["x"]
-    if result[table].empty:  # Fields that were not kept; their statistics are in the other table.
-        about = parquet.describe(result.folder / "patterns.parquet")
-        table = about["table"]
     frame = result[table]
     ys = (about["plot"]["y"] or [c for c in frame if c not in (x, "replicate", *result.swept)])[:_MOST_PANELS]
     varied = [key for key in result.swept if len(result.values(key)) > 1]

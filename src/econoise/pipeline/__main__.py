@@ -2,8 +2,21 @@
 
 import importlib
 import sys
+from importlib.abc import MetaPathFinder
 
 from econoise.errors import EconoiseError
+
+
+class _NoPandas(MetaPathFinder):
+    """pyarrow imports pandas if it can. Where that goes unused, it is half of a small job's time."""
+
+    def find_spec(self, name: str, *_: object, **__: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+
+
+if sys.argv[1] in ("simulate", "aggregate"):
+    sys.meta_path.insert(0, _NoPandas())
 
 try:
     importlib.import_module(f"econoise.pipeline.{sys.argv[1]}").main(*sys.argv[2:])

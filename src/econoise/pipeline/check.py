@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from econoise.claims.base import margin
 from econoise.errors import EconoiseError
 from econoise.store import parquet
 
 FIELDS = ("paper", "claim", "verdict", "value", "error")
-STANDARD_ERRORS = 5
-"""Wide, because some eighty numbers are compared at once and their errors are themselves estimates."""
+CONFIDENCE = 0.9999
+"""High, because some fifty random numbers are compared at once."""
 RELATIVE, ABSOLUTE = 1e-5, 1e-7
 """For deterministic numbers, which move only with rounding and iteration counts."""
 
@@ -26,7 +27,7 @@ def differences(expected: Rows, found: Rows) -> Iterator[str]:
         old, new = expected[name], found[name]
         # A broken run must not excuse itself with a large error bar of its own.
         spread = math.hypot(old["error"], min(3 * old["error"], new["error"]))
-        tolerance = STANDARD_ERRORS * spread + RELATIVE * abs(old["value"]) + ABSOLUTE
+        tolerance = margin(spread, 2 * new["degrees_of_freedom"], CONFIDENCE) + RELATIVE * abs(old["value"]) + ABSOLUTE
         if old["verdict"] != new["verdict"] or not abs(new["value"] - old["value"]) <= tolerance:
             yield f"{name}: was {_show(old)}, now {_show(new)}; the tolerance is {tolerance:.2g}"
 

@@ -5,8 +5,9 @@ import json
 import math
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
+from econoise import experiments
 from econoise.atomic import write_text
 from econoise.fingerprint import fingerprint
 from econoise.pipeline.study import Study
@@ -30,7 +31,7 @@ class Job:
 class Grid:
     key: str
     """A hash of the study and of the code that runs it."""
-    study: dict[str, object]
+    study: dict[str, Any]
     code: str
     groups: list[list[int]]
     """Points that are computed together, as lanes."""
@@ -91,5 +92,7 @@ class Grid:
         """Write the grid, and delete what belonged only to an earlier one."""
         write_text(self.file(folder), json.dumps(asdict(self)))
         shards = {folder / "shards" / f"{index}.parquet" for index in range(len(self.jobs))}
-        for old in {*folder.glob("grid-*.json"), *folder.glob("shards/*.parquet")} - {self.file(folder), *shards}:
+        tables = {folder / f"{name}.parquet" for name in experiments.get(self.study["experiment"]).tables}
+        found = {path for pattern in ("grid-*.json", "shards/*.parquet", "*.parquet") for path in folder.glob(pattern)}
+        for old in found - {self.file(folder), *shards, *tables}:
             old.unlink()

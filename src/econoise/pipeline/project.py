@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias, get_args
 
 from pydantic import Field
 
@@ -19,6 +19,8 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 ROOT = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE.parent.parent
 """Where the Snakefile, workflow/, config/ and profiles/ are: inside an installed wheel, or in the clone."""
 
+Preset: TypeAlias = Literal["smoke", "standard", "paper"]
+PRESETS = get_args(Preset)
 PAPERS = ("vilar", "valenti", "park", "swailem", "beyond")
 OWN = "own"
 """The label, paper and study name under which a user's single study runs."""
@@ -27,7 +29,7 @@ OWN = "own"
 class Settings(Strict):
     """The keys of `--config`."""
 
-    preset: Literal["smoke", "standard", "paper"] = "standard"
+    preset: Preset = "standard"
     overlay: str | None = None
     seed: int | None = Field(None, ge=0)
     batch_seconds: float | None = Field(None, gt=0)
@@ -91,8 +93,12 @@ def read_paper(name: str) -> Paper:
     return validate(Paper, read_yaml(path), lambda key: f"{path}: {key}")
 
 
+def read_settings(config: Mapping[str, Any]) -> Settings:
+    return validate(Settings, dict(config), str)
+
+
 def load_project(config: Mapping[str, Any]) -> Project:
-    settings = validate(Settings, dict(config), lambda key: f"--config {key}")
+    settings = read_settings(config)
     if settings.study:
         return single_study(read_study(Path(settings.study)), settings)
     papers = {name: read_paper(name) for name in PAPERS}

@@ -23,14 +23,7 @@ def stream_key(experiment: Experiment, point: Parameters) -> int:
 
 
 def to_arrow(columns: Columns) -> pa.RecordBatch:
-    arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
-    return pa.RecordBatch.from_arrays([_arrow_array(array) for array in arrays], names=list(columns))
-
-
-def _arrow_array(array: np.ndarray) -> pa.Array:
-    """By way of its buffer, because pa.array imports pandas, which would slow the start of every job."""
-    data = np.packbits(array, bitorder="little") if array.dtype == bool else np.ascontiguousarray(array)
-    return pa.Array.from_buffers(pa.from_numpy_dtype(array.dtype), array.size, [None, pa.py_buffer(data)])
+    return pa.record_batch(list(np.broadcast_arrays(*map(np.atleast_1d, columns.values()))), names=list(columns))
 
 
 def replicates(

@@ -36,7 +36,7 @@ def _nest(runs: list[Run]) -> pa.Table:
     points, indices, results = zip(*runs, strict=True)
     rows = to_arrow({"point": np.array(points), "replicate": np.array(indices)})
     for name in results[0]:
-        ends = to_arrow({"end": np.cumsum([0, *(len(tables[name]) for tables in results)])})["end"]
+        ends = np.cumsum([0, *(len(tables[name]) for tables in results)])
         records = pa.concat_batches([tables[name] for tables in results]).to_struct_array()
         rows = rows.append_column(name, pa.LargeListArray.from_arrays(ends, records))
     return pa.Table.from_batches([rows])

@@ -14,14 +14,15 @@ from econoise.store import sweep
 
 
 def table_description(grid: dict[str, Any], name: str) -> dict[str, Any]:
-    tables = experiments.get(grid["study"]["experiment"]).tables
-    table = tables[name]
+    experiment = experiments.get(grid["study"]["experiment"])
+    table = experiment.tables[name]
     return {
         "kind": "table",
         "table": name,
         "meaning": table.meaning,
         "columns": dict(table.columns),
-        "plot": {"x": table.x, "y": list(table.y), "default": name == next(iter(tables))},
+        "plot": {"x": table.x, "y": list(table.y), "order": list(experiment.tables).index(name)},
+        "stochastic": experiment.stochastic,
         "study": grid["study"],
         "code": grid["code"],
     }

@@ -9,9 +9,9 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from econoise import __version__
 from econoise.atomic import atomic, remove_partial
 from econoise.errors import InputError
+from econoise.version import VERSION
 
 FORMAT_VERSION = 1
 _KEY = b"econoise"
@@ -24,7 +24,7 @@ class ForeignFileError(InputError):
 @contextmanager
 def writer(path: Path, description: Mapping[str, Any]) -> Iterator[Callable[[pa.Table], None]]:
     """Yield a function that appends a table. The file appears only when the block has ended well."""
-    metadata = {_KEY: json.dumps({"format_version": FORMAT_VERSION, "version": __version__, **description})}
+    metadata = {_KEY: json.dumps({"format_version": FORMAT_VERSION, "version": VERSION, **description})}
     opened: list[pq.ParquetWriter] = []
     remove_partial(path)
     with atomic(path) as temporary, temporary.open("wb") as file:

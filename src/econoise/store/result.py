@@ -21,10 +21,16 @@ class Result:
         self._tables: dict[str, pd.DataFrame] = {}
 
     @cached_property
+    def _description(self) -> dict[str, Any]:
+        return self._whole._description if self._whole else parquet.describe(min(self.folder.glob("*.parquet")))
+
+    @property
     def study(self) -> dict[str, Any]:
-        if self._whole:
-            return self._whole.study
-        return dict(parquet.describe(min(self.folder.glob("*.parquet")))["study"])
+        return dict(self._description["study"])
+
+    @property
+    def stochastic(self) -> bool:
+        return bool(self._description["stochastic"])
 
     @property
     def replicates(self) -> int:

@@ -8,7 +8,7 @@ from econoise.store.result import Result
 def figure(study: Result) -> Plate:
     strobe, averages = study["strobe"], study["averages"]
     fig, (states, exponents) = panels(2, 1, PAGE, 4.4, sharex=True, height_ratios=(1.6, 1))
-    states.plot(strobe["period"], strobe["predator"], ".", color=BLACK, ms=0.7, mew=0, rasterized=True)
+    states.plot(strobe["period"], strobe["predator"], ".", color=BLACK, ms=1.1, mew=0, rasterized=True)
     states.set(ylabel="predator density at $t = nT_k$", yscale="log")
     period, value, error = (averages[name] for name in ("period", "lyapunov", "lyapunov_error"))
     exponents.plot(period, value, color=BLUE, linewidth=0.8)

@@ -25,7 +25,7 @@ def scaling(exact: Result, simulated: Result, action: Result) -> Plate:
     local.axhline(slope, color=GREY, linestyle="--", label="$S_0/M$")
     slopes = np.diff(np.log(times * np.sqrt(sizes))) / np.diff(sizes)
     local.plot((sizes[1:] + sizes[:-1]) / 2, slopes, label="master equation", **marks(0))
-    local.set(xscale="log", xlabel="$M$", ylabel=r"$\mathrm{d}\ln(M^{1/2}\tau_E)\,/\,\mathrm{d}M$")
+    local.set(xlabel="$M$", ylabel=r"$\mathrm{d}\ln(M^{1/2}\tau_E)\,/\,\mathrm{d}M$")
     for index, ax in enumerate((whole, near, local)):
         ax.legend(handlelength=1.5)
         title(ax, index)
@@ -70,6 +70,7 @@ def resonance(exact: Result, wkb: Result) -> Plate:
         ax.plot(table["payoff"], estimate, "--", color=COLOURS[index % len(COLOURS)], linewidth=0.8)
         style = marks(index, linestyle="-", label=rf"$\omega = {frequency:g}$")
         ax.plot(*rate_increase(exact, frequency), **style)
+    ax.plot([], [], "--", color=GREY, linewidth=0.8, label=r"WKB, $I_0(\epsilon\chi_S) - 1$")
     ax.set(xlabel=r"$\mu$", ylabel=r"$\tau_E(0)\,/\,\tau_E(\epsilon) - 1$", ylim=(0, None))
     ax.legend()
     return Plate(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from econoise.figures.park.common import rates
@@ -13,7 +14,8 @@ def _path(ax: Axes, x: Any, y: Any, end: str, **style: Any) -> None:
     """A path from η_c, with an arrow half way and its end named."""
     x, y = x.to_numpy(), y.to_numpy()
     ax.plot(x, y, **style)
-    half = abs(x - (x[0] + x[-1]) / 2).argmin()
+    length = np.hypot(np.diff(x), np.diff(y)).cumsum()
+    half = np.searchsorted(length, length[-1] / 2)
     arrow = {"arrowstyle": "-|>", "color": style["color"], "shrinkA": 0, "shrinkB": 0}
     ax.annotate("", (x[half + 1], y[half + 1]), (x[half], y[half]), arrowprops=arrow)
     for index, name, marker in ((0, "c", "o"), (-1, end, "s")):

@@ -31,10 +31,11 @@ _SYMBOLS = {
 }
 
 
-def setting(study: Result) -> str:
+def setting(*studies: Result) -> str:
     """The model's parameters, as far as they are the same at all points."""
-    p = study.parameters
-    return listing(p, **{k: s for k, s in _SYMBOLS.items() if p.get(k) is not None and len(study.values(k)) == 1})
+    first, *others = (point for study in studies for point in study.points)
+    shared = {k: s for k, s in _SYMBOLS.items() if first.get(k) is not None and all(p[k] == first[k] for p in others)}
+    return listing(first, **shared)
 
 
 def draw_densities(ax: Axes, point: Result, time: Array, runs: Array) -> None:
@@ -52,5 +53,7 @@ def draw_spectrum(ax: Axes, periods: Array, runs: Array, longest: float) -> None
     """`runs` is indexed by run, species and period."""
     shown = (periods <= longest) & (periods >= longest / 40)
     for species, style in enumerate(MARKS):
-        bars(ax, periods[shown], runs[:, species, shown], linewidth=0.5, capsize=0, **style)
+        own = runs[:, species, shown]
+        marked = own.mean(0) >= 0.1 * own.mean(0).max()  # Symbols on the floor would merge into a bar.
+        bars(ax, periods[shown], own, linewidth=0.6, capsize=0, markevery=marked, **style)
     ax.set(xlim=(0, longest), xlabel=r"period $2\pi/\omega$", ylabel=r"$|\rho(\omega)|$")

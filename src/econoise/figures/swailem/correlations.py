@@ -42,8 +42,10 @@ def _finish(axes: list[Axes]) -> None:
 
 
 def _method(study: Result) -> str:
+    repeats = study.parameters["repeats"]
+    again = f", over {repeats} starting times whole periods apart," if repeats > 1 else ""
     return (
-        f"a is the predator and b the prey. {setting(study)}. Averages are over all sites and over "
+        f"a is the predator and b the prey. {setting(study)}. Averages are over all sites{again} and over "
         f"{lattice.runs_used(study)}; bands are standard errors across runs."
     )
 
@@ -75,6 +77,8 @@ def several_origins(study: Result) -> Plate:
             scale = abs(runs[:, 0].mean()) or 1
             band(ax, np.arange(runs.shape[1]), runs / scale, label=f"$t_0 = {origin}$", **line(index))
         ax.set(xlabel="$x$", ylabel=f"$C_{{{pair}}}(x)\\,/\\,|C_{{{pair}}}(0)|$")
+        if ax.dataLim.ymax > 5:  # C_ab(0) passes through zero during the season.
+            ax.set_yscale("symlog", linthresh=1)
         ax.legend()
         title(ax, panel)
     axes[0].legend(loc="upper left", bbox_to_anchor=(0.06, 1))
@@ -82,5 +86,6 @@ def several_origins(study: Result) -> Plate:
     return Plate(
         fig,
         "Connected correlations (a) on one site over time, with their Fourier transforms in the inset, and (b–d) "
-        f"over distance at several phases of the season, divided by their size at x = 0. {_method(study)}",
+        f"over distance at several phases of the season, divided by their size at x = 0. C_ab(0) can be close "
+        f"to zero, so (c) may be logarithmic beyond ±1. {_method(study)}",
     )

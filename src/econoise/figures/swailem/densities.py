@@ -15,26 +15,27 @@ def _draw(ax: Axes, point: Result, until: int | None = None) -> None:
     draw_densities(ax, point, np.arange(runs.shape[-1]), runs)
 
 
-def _stacked(study: Result, key: str, symbol: str, until: int | None) -> Plate:
-    fig, axes = grid_of(len(study.points), 1, PAGE, 1.8)
+def _stacked(points: list[Result], key: str, symbol: str, until: int | None) -> Plate:
+    fig, axes = grid_of(len(points), 1, PAGE, 1.8)
     runs = []
-    for index, (ax, point) in enumerate(zip(axes, study.each(), strict=True)):
+    for index, (ax, point) in enumerate(zip(axes, points, strict=True)):
         _draw(ax, point, until)
         title(ax, index, f"${symbol} = {point.parameters[key]:g}$")
         runs.append(f"({chr(ord('a') + index)}) {lattice.runs_used(point)}")
     top_legend(fig, axes[0])
     return Plate(
         fig,
-        f"Densities on the lattice. {setting(study)}. Means, with bands of one standard error, over {'; '.join(runs)}.",
+        f"Densities on the lattice. {setting(*points)}. Means, with bands of one standard error, over "
+        f"{'; '.join(runs)}.",
     )
 
 
 def by_predation(study: Result) -> Plate:
-    return _stacked(study, "predation", r"\lambda", until=1501)
+    return _stacked(list(study.each()), "predation", r"\lambda", until=1501)
 
 
-def by_period(study: Result) -> Plate:
-    return _stacked(study, "period", "T_k", until=None)
+def by_period(fast: Result, slow: Result) -> Plate:
+    return _stacked([fast, slow], "period", "T_k", until=None)
 
 
 def late_spectrum(study: Result) -> Plate:

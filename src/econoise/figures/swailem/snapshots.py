@@ -41,11 +41,11 @@ def figure(study: Result) -> Plate:
     _key(fig)
     alive = int(lattice.survived(study).sum())
     chosen = "the first whose predators survive" if alive else "as in all, the predators die out"
+    which = f"replicate {lattice.first_survivor(study)}, {chosen} ({alive} of {study.replicates} runs keep them)"
     return Plate(
         fig,
         "One run of the lattice; brighter sites hold more individuals, and t counts Monte Carlo steps. "
-        f"{setting(study)}. Shown is replicate {lattice.first_survivor(study)}, {chosen} "
-        f"({alive} of {study.replicates} runs keep them).",
+        f"{setting(study)}.{f' Shown is {which}.' if study.replicates > 1 else ''}",
     )
 
 

@@ -1,5 +1,7 @@
 """Figs. 3 to 6: the two densities at one correlation time."""
 
+import numpy as np
+
 from econoise.figures.competition import draw_first_run
 from econoise.figures.style import PAGE, Plate, grid_of, listing, tex, title, top_legend
 from econoise.store.result import Result
@@ -11,8 +13,10 @@ def figure(traces: Result) -> Plate:
         draw_first_run(ax, point)
         p = point.parameters
         title(ax, index, rf"$\tau_c = {tex(p['correlation_time'])}$, $\sigma = {tex(p['noise'])}$")
-        if point["densities"].query("replicate == 0 and time > 20")[["x", "y"]].stack().between(0.45, 0.55).all():
-            ax.set_ylim(0.45, 0.55)
+        # Scale to the motion, not to the first fall from x(0).
+        later = point["densities"].query("replicate == 0 and time > 20")[["x", "y"]].to_numpy()
+        spare = 0.01 + 0.05 * np.ptp(later)
+        ax.set_ylim(later.min() - spare, later.max() + spare)
     top_legend(fig, axes[0])
     setting = listing(p, growth="μ", capacity="α", drive="γ", period="2π/ω0", interaction_noise="σ_β")
     return Plate(

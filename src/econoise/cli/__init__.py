@@ -1,0 +1,87 @@
+"""The `econoise` command. Each command imports what it needs when called, so that --help is quick."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from econoise import __version__
+from econoise.errors import EconoiseError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+_PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
+Slurm = Annotated[bool, typer.Option("--slurm", help="Use the Slurm profile.")]
+BatchSeconds = Annotated[float | None, typer.Option(help="Aim at jobs of this length. It changes no result.")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"econoise {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version and exit.")] = False,
+) -> None:
+    """Simulate noisy, seasonally forced populations, and check four papers about them."""
+
+
+@app.command(context_settings={"allow_extra_args": True})
+def run(
+    context: typer.Context,
+    study: Annotated[Path, typer.Argument(help="A study file; `econoise list NAME` prints one to start from.")],
+    out: Annotated[Path, typer.Option(help="Folder for the tables and the plot.")],
+    cores: Annotated[int | None, typer.Option(min=1, help="Cores to use; all by default.")] = None,
+    slurm: Slurm = False,
+    batch_seconds: BatchSeconds = None,
+) -> None:
+    """Run one study. The same command resumes it. Arguments after -- go to Snakemake."""
+    from econoise.cli.run import run_study
+
+    run_study(study, out, cores, slurm, batch_seconds, context.args)
+
+
+@app.command("list")
+def list_(
+    experiment: Annotated[str | None, typer.Argument(help="Describe this one in full.")] = None,
+    starter: Annotated[bool, typer.Option("--starter", help="Print only its starter study.")] = False,
+) -> None:
+    """Show the experiments, or one's parameters, tables and starter study."""
+    from econoise.cli.catalogue import show
+
+    show(experiment, starter)
+
+
+@app.command()
+def plan(
+    study: Annotated[str | None, typer.Argument(help="A study file, or the name of a preset.")] = None,
+    preset: Annotated[str | None, typer.Option(help="smoke, standard or paper; standard by default.")] = None,
+    overlay: Annotated[str | None, typer.Option(help="An overlay on the preset.")] = None,
+    slurm: Slurm = False,
+    batch_seconds: BatchSeconds = None,
+) -> None:
+    """Estimate the jobs, core-hours, memory and disk of a study or a preset."""
+    from econoise.cli.plan import show
+
+    show(study, preset, overlay, slurm, batch_seconds)
+
+
+@app.command(context_settings=_PASS_ON)
+def reproduce(context: typer.Context, slurm: Slurm = False) -> None:
+    """Make all figures, verdicts and the report in this folder. Further arguments go to Snakemake."""
+    from econoise.cli.launch import snakemake_command
+
+    os.execv(sys.executable, snakemake_command(slurm, context.args))
+
+
+def main() -> None:
+    try:
+        app()
+    except EconoiseError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        sys.exit(f"Error: {error.strerror or error}{f': {error.filename}' if error.filename else ''}.")

@@ -1,0 +1,3 @@
+from econoise.cli import main
+
+main()

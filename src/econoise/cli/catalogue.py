@@ -1,0 +1,71 @@
+"""`econoise list`: the experiments, as their parameter models describe them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+from pydantic import BaseModel
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from econoise import experiments
+from econoise.errors import InputError
+from econoise.experiments._base import Experiment
+from econoise.pipeline.validation import allowed, inner_model
+
+HEADINGS = ("parameter", "symbol", "default", "allowed", "meaning")
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool) or value is None:
+        return {True: "true", False: "false", None: "none"}[value]
+    return f"{value:g}" if isinstance(value, float) else str(list(value) if isinstance(value, tuple) else value)
+
+
+def parameter_rows(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, ...]]:
+    for name, field in model.model_fields.items():
+        extra: Any = field.json_schema_extra
+        default = "required" if field.is_required() else _text(field.default)
+        yield prefix + name, extra["symbol"], default, allowed(field), field.description or ""
+        if inner := inner_model(field):
+            yield from parameter_rows(inner, f"{name}.N.")
+
+
+def starter_study(experiment: Experiment) -> str:
+    fields = experiment.parameters.model_fields
+    values = {name: field.examples[0] if field.examples else field.default for name, field in fields.items()}
+    parameters = {name: list(v) if isinstance(v, tuple) else v for name, v in values.items() if v is not None}
+    lines = [f"experiment: {experiment.name}", "parameters:"]
+    for name, value in parameters.items():
+        nested = isinstance(value, list | dict)
+        lines += [f"  {line}" for line in yaml.dump({name: value}, default_flow_style=nested and None).splitlines()]
+    numbers = [name for name, value in parameters.items() if isinstance(value, float)]
+    swept = numbers[0] if numbers and "reactions" not in fields else None
+    example = f"{swept}: [{parameters[swept]:g}, {2 * parameters[swept]:g}]" if swept else "reactions.0.rate: [1, 2]"
+    lines += ["# sweep:", f"#   {example}", *(["replicates: 4", "seed: 1"] if experiment.stochastic else [])]
+    return "\n".join(lines)
+
+
+def show(name: str | None, starter_only: bool) -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    if name is None:
+        if starter_only:
+            raise InputError("--starter needs the name of an experiment.")
+        table = Table("experiment", "what it does", box=box.SIMPLE_HEAD)
+        table.columns[0].no_wrap = True
+        for each in map(experiments.get, experiments.names()):
+            table.add_row(each.name, each.summary)
+        console.print(table, "`econoise list NAME` shows one's parameters and a study to start from.")
+        return
+    experiment = experiments.get(name)
+    if not starter_only:
+        table = Table(*HEADINGS, box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0))
+        table.columns[0].no_wrap = True
+        for row in parameter_rows(experiment.parameters):
+            table.add_row(*row)
+        console.print(experiment.summary, table)
+        for table_name, about in experiment.tables.items():
+            console.print(f"Table {table_name} ({', '.join(about.columns)}): {about.meaning}")
+        print(f"\nA study to start from (`econoise list {name} --starter > study.yaml`):\n")
+    print(starter_study(experiment))

@@ -1,0 +1,63 @@
+"""`econoise plan`: what a study or preset will cost."""
+
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from econoise.errors import InputError
+from econoise.pipeline.grid import Grid
+from econoise.pipeline.project import PRESETS, ROOT, load_project
+from econoise.pipeline.yaml_input import read_yaml
+
+# What the steps cost apart from simulating: starting a process, and drawing.
+_JOB_SECONDS, _TABLE_SECONDS, _FIGURE_SECONDS, _COMPILE_SECONDS = 1.0, 0.7, 2.5, 3.0
+_FILE_BYTES, _FIGURE_BYTES = 6e3, 2.5e5
+
+
+def duration(seconds: float) -> str:
+    unit, name = (1, "s") if seconds < 100 else (60, "min") if seconds < 6000 else (3600, "h")
+    return f"{max(seconds / unit, 1):,.0f} {name}"
+
+
+def _size(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.3g} MB"
+
+
+def slurm_batch_seconds() -> float:
+    return float(read_yaml(ROOT / "profiles" / "slurm" / "config.yaml")["resources"]["batch_seconds"])
+
+
+def show(study: str | None, preset: str | None, overlay: str | None, slurm: bool, batch_seconds: float | None) -> None:
+    if study and study in PRESETS and not Path(study).is_file():
+        study, preset = None, study
+    if study and (preset or overlay):
+        raise InputError("Give either a study file, or a preset with its overlay.")
+    asked = {"study": study, "preset": preset or "standard", "overlay": overlay, "batch_seconds": batch_seconds}
+    project = load_project(asked)
+    rows = []
+    for key in project.main_studies:
+        own = project.studies[key]
+        grid = Grid.of(own, batch_seconds or (slurm_batch_seconds() if slurm else None))
+        jobs, tables = len(grid.jobs), len(own.experiment.tables)
+        seconds = grid.seconds + _JOB_SECONDS * jobs + _TABLE_SECONDS * tables
+        copies = 3 if study else 2  # Shards and tables, and for a user's study the copy in --out.
+        disk = copies * own.replicates * sum(cost.stored_bytes for cost in own.costs) + _FILE_BYTES * (jobs + tables)
+        memory = 1e6 * max(job.memory_mb for job in grid.jobs)
+        rows.append((study or "/".join(key), own.replicates * len(own.points), jobs, seconds, memory, disk))
+    figures = sum(len(paper.figures) for paper in project.papers.values())
+    kinds = len({project.studies[key].experiment.name for key in project.main_studies})
+    rows.append(
+        ("compiling, drawing", 0, 0, _FIGURE_SECONDS * figures + _COMPILE_SECONDS * kinds, 3e8, _FIGURE_BYTES * figures)
+    )
+    _, all_runs, all_jobs, all_seconds, memories, disks = zip(*rows, strict=True)
+    rows.append(("total", sum(all_runs), sum(all_jobs), sum(all_seconds), max(memories), sum(disks)))
+
+    table = Table("study", "runs", "jobs", "core-hours", "memory", "disk", box=box.SIMPLE_HEAD)
+    for name, runs, jobs, seconds, memory, disk in rows:
+        table.add_row(name, f"{runs:,}", f"{jobs:,}", f"{seconds / 3600:.3g}", _size(memory), _size(disk))
+    for column in table.columns[1:]:
+        column.justify = "right"
+    Console(markup=False, emoji=False, highlight=False).print(table)
+    print(f"About {duration(sum(all_seconds))} on one core. Runs that end early, by extinction, take less.")

@@ -1,0 +1,53 @@
+"""What must hold for every experiment. A new one is covered as soon as its module exists."""
+
+import subprocess
+import sys
+
+import pytest
+
+import econoise
+from econoise import experiments
+from econoise.cli.catalogue import starter_study
+from econoise.experiments._base import SPECIES
+from econoise.figures import output, overview
+from econoise.pipeline import aggregate, simulate
+from econoise.pipeline.grid import Grid
+from econoise.pipeline.study import check_study, read_study
+from econoise.store.result import Result
+
+
+@pytest.mark.parametrize("name", experiments.names())
+def test_starter_runs_gives_its_declared_columns_and_plots(name, tmp_path):
+    experiment, path = experiments.get(name), tmp_path / "study.yaml"
+    path.write_text(starter_study(experiment))
+    assert read_study(path).experiment is experiment
+    path.write_text(starter_study(experiment).replace("# ", ""))
+    values = read_study(path).description
+    values["parameters"] |= {"size": 24} if "size" in values["parameters"] else {}
+
+    grid = Grid.of(check_study(values, name), 1e6)
+    grid.write(tmp_path)
+    simulate.main(str(grid.file(tmp_path)), "0", str(tmp_path / "shards" / "0.parquet"))
+    for table in experiment.tables:
+        aggregate.main(str(grid.file(tmp_path)), str(tmp_path / f"{table}.parquet"))
+
+    for table, frame in econoise.load(tmp_path).items():
+        about = experiment.tables[table]
+        species = ["X1", "X2"] if name.startswith("extinction") else ["X"]
+        own = {column.replace(SPECIES, each) for column in about.columns for each in species}
+        replicate = ["replicate"] if experiment.stochastic and not about.summarise else []
+        assert set(frame) == {*values["sweep"][0], *replicate, *own}
+        assert len(frame) > 0
+        assert frame.attrs["study"] == grid.study
+    with output.style():
+        plate = overview.figure(Result(tmp_path))
+        plate.figure.draw_without_rendering()
+    assert plate.figure.axes[0].has_data()
+
+
+def test_planning_the_papers_imports_nothing_heavy():
+    script = (
+        "import sys; from econoise.pipeline.project import load_project; load_project({}).grids();"
+        "print({'numba', 'scipy', 'pandas', 'pyarrow', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

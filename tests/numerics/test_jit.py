@@ -1,0 +1,33 @@
+import os
+import subprocess
+import sys
+
+SCRIPT = """
+import numpy as np
+from econoise.numerics import random
+print(random.normals(random.generator_state(np.random.default_rng(1)), 1)[0])
+print(sum(random.fill_normals.stats.cache_hits.values()))
+"""
+
+
+def start(cache, **environment):
+    environment = os.environ | {"ECONOISE_CACHE": str(cache)} | environment
+    return subprocess.Popen([sys.executable, "-c", SCRIPT], env=environment, stdout=subprocess.PIPE, text=True)
+
+
+def finish(process):
+    value, hits = process.communicate()[0].split()
+    return float(value), int(hits)
+
+
+def test_cache_serves_racing_jobs_keeps_cpus_apart_and_survives_damage(tmp_path):
+    (value, _), (other, _) = map(finish, [start(tmp_path), start(tmp_path)])
+    assert other == value
+    assert finish(start(tmp_path)) == (value, 1)
+    (entry,) = tmp_path.iterdir()
+
+    assert finish(start(tmp_path, NUMBA_CPU_NAME="generic")) == (value, 0)
+    assert len(list(tmp_path.iterdir())) == 2
+
+    entry.write_bytes(entry.read_bytes()[:1000])
+    assert finish(start(tmp_path)) == (value, 0)

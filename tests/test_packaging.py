@@ -1,0 +1,39 @@
+import inspect
+import tomllib
+
+import yaml
+from packaging.requirements import Requirement
+
+import econoise
+from econoise.pipeline.project import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_conda_environment_lists_the_same_dependencies():
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert listed == [f"python{PROJECT['requires-python']}", "pip", *PROJECT["dependencies"]]
+
+
+def test_the_lock_file_meets_every_requirement():
+    pins = [Requirement(line) for line in (ROOT / "requirements.lock").read_text().splitlines() if line[:1] != "#"]
+    for wanted in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]):
+        versions = [str(pin.specifier).removeprefix("==") for pin in pins if pin.name == wanted.name]
+        assert versions
+        assert all(version in wanted.specifier for version in versions)
+
+
+def test_versions_agree():
+    assert econoise.__version__ == PROJECT["version"] == yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"]
+
+
+def test_the_public_api_is_as_released():
+    assert set(econoise.__all__) == {"run", "load", "EconoiseError", "InputError", "ComputationError", "__version__"}
+    assert list(inspect.signature(econoise.run).parameters) == [
+        "experiment",
+        "parameters",
+        "sweep",
+        "replicates",
+        "seed",
+    ]
+    assert list(inspect.signature(econoise.load).parameters) == ["folder"]
