@@ -21,6 +21,7 @@ Work = Callable[[], float]
 """Does some work, and returns how many units of it."""
 
 rng = np.random.default_rng(1)
+studies = load_project({}).studies
 
 
 def timed(work: Work) -> tuple[float, float]:
@@ -68,11 +69,11 @@ def compile_lattice() -> float:
 
 def snr_sweep() -> float:
     """Valenti's Fig. 7, all of it but for the number of runs."""
-    study = load_project({}).studies["valenti", "snr"]
-    econoise.run(**study.description | {"replicates": 3})
+    study = studies["valenti", "snr"]
+    econoise.run(**study.description | {"replicates": 5})
     point = study.points[0].model_dump()
     steps = (point["periods"] + point["transient_periods"]) * point["period"] / point["time_step"]
-    return 3 * len(study.points) * steps
+    return 5 * len(study.points) * steps
 
 
 def coupled_map() -> float:
@@ -98,7 +99,7 @@ def main() -> None:
     row("coupled map, site and step", coupled_map, "NumPy", baselines.numpy_map)
     row("Gillespie event, M = 2000", gillespie, "rebop", baselines.rebop_park)
 
-    study = load_project({}).studies["park", "log_susceptibility"].description
+    study = studies["park", "log_susceptibility"].description
     cold, *warm = (timed(lambda: len(econoise.run(**study)))[0] for _ in range(6))
     median, payoffs = statistics.median(warm), len(study["sweep"][0]["payoff"])
     print(f"\nAll of park Fig. 4, {payoffs} values of μ: {median:.1f} s, and {cold - median:.1f} s to compile.")

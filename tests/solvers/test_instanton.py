@@ -25,7 +25,7 @@ def collocation(mu, birth=0.6, death=0.1):
     start = np.array([mu * growth / (mu + 1)] * 2 + [1, 1])
     end = np.array([0, growth, (growth + mu * death) / (mu * birth), 1])
     rate = growth * (mu - 1) / (mu + 1)
-    t = np.linspace(-14, 14, 2001) / rate
+    t = np.linspace(-22, 22, 2001) / rate
     guess = start[:, None] + np.outer(end - start, (1 + np.tanh(rate * t / 1.5)) / 2)
 
     # The front can slide in time, so pin it: solve both halves on one interval, joined where q1 is half way.

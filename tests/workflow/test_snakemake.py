@@ -36,7 +36,7 @@ def snakemake(clone, *arguments, config=("preset=smoke",), fails=False):
 
 def planned(clone):
     """The output files that a run would make."""
-    return " ".join(re.findall(r"output: (.*)", snakemake(clone, MAP, FLOW, "--dry-run", "--quiet", "host")))
+    return " ".join(re.findall(r"(?m)^ +output: (.*)", snakemake(clone, MAP, FLOW, "--dry-run", "--quiet", "host")))
 
 
 def edit(path, old, new):

@@ -38,7 +38,7 @@ class Reaction(Strict):
 
 class Reacting(Parameters):
     species: dict[str, Annotated[int, Field(ge=0, le=10**15)]] = parameter(
-        ..., "Each species' name and starting count.", min_length=1, max_length=1000, examples=[{"X": 30}]
+        ..., "Each species' name and starting count.", min_length=1, max_length=500, examples=[{"X": 30}]
     )
     reactions: tuple[Reaction, ...] = parameter(
         ...,
@@ -75,7 +75,7 @@ class Reacting(Parameters):
         settled = settle(network, network.start)
         typical = network.start if settled is None else settled
         events = network.rate @ network.combinations(np.array([typical], float))[:, 0]
-        return float(events) * (1.5e-8 + 2.5e-9 * len(self.reactions))
+        return float(events) * (1.5e-8 + 1e-9 * len(self.reactions))
 
 
 class Dying(Reacting):

@@ -1,6 +1,7 @@
 """Elementary functions without branches or library calls, so that loops which use them vectorise.
 
-Each reduces its argument and sums a Taylor series, to a relative error below 1e-15.
+Each reduces its argument and evaluates a polynomial. The relative error is below 5e-14 for exp, and 1e-15
+for the others.
 """
 
 import math
@@ -12,16 +13,21 @@ from numba.extending import intrinsic
 
 from econoise.numerics.jit import inline
 
-_LN2_HIGH = 0.693147180369123816490
-_LN2_LOW = 1.90821492927058770002e-10
 _ROUNDER = 1.5 * 2.0**52  # Adding this leaves the nearest integer in the low bits.
 _MANTISSA = np.uint64(2**52 - 1)
 _ONE = np.uint64(1023 << 52)
 _SQRT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
 
-# Highest power first, even and odd powers apart: two short dependency chains instead of one long one.
-_COSH = tuple(1 / math.factorial(n) for n in range(12, -1, -2))
-_SINH = tuple(1 / math.factorial(n) for n in range(13, 0, -2))
+# Coefficients, highest power first. Those of exp are np.polynomial.Chebyshev.interpolate(np.exp, 9, (-0.35, 0.35)),
+# written out so that they are the same on every machine; the others are Taylor's.
+_EXP_EVEN = (
+    2.4886640819194148e-05,
+    0.0013888797024266663,
+    0.04166666707187548,
+    0.49999999999374023,
+    1.0000000000000153,
+)
+_EXP_ODD = (2.765085549553758e-06, 0.000198411433824877, 0.008333333407762693, 0.16666666666488605, 1.000000000000012)
 _COS = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(20, -1, -2))
 _SIN = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(21, 0, -2))
 _ATANH = tuple(2 / n for n in range(19, 0, -2))
@@ -62,8 +68,8 @@ def exp(x: float) -> float:
     x = min(max(x, -300.0), 300.0)
     shifted = fma(x, 1 / math.log(2), _ROUNDER)
     n = shifted - _ROUNDER
-    r = fma(n, -_LN2_LOW, fma(n, -_LN2_HIGH, x))
-    reduced = fma(r, _polynomial(r * r, _SINH), _polynomial(r * r, _COSH))
+    r = fma(n, -math.log(2), x)
+    reduced = fma(r, _polynomial(r * r, _EXP_ODD), _polynomial(r * r, _EXP_EVEN))
     return _float(_bits(reduced) + (_bits(shifted) << np.uint64(52)))
 
 

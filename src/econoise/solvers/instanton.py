@@ -113,7 +113,8 @@ def _iterate(network: Network, route: Route, iterations: int, share: float, refi
     weights = np.concatenate([network.rate, -network.rate])
     q_powers = np.concatenate([network.reactants, network.reactants])
     p_powers = np.concatenate([network.products, network.reactants])
-    for _ in range(iterations):
+    error = math.inf
+    for left in reversed(range(iterations)):
         p, p_slopes = _sweep(route.p_end.copy(), (weights, p_powers, q_powers, q[::-1].copy(), h))
         p, p_slopes = p[::-1].copy(), p_slopes[::-1]
         new_q, _ = _sweep(route.q_start.copy(), (weights, q_powers, p_powers, p, h))
@@ -123,7 +124,9 @@ def _iterate(network: Network, route: Route, iterations: int, share: float, refi
         energy = np.abs(network.hamiltonian_terms(new_q[::32], p[::32]).sum(1)).max() / np.abs(lagrangian).max()
         q_miss = max(np.abs(new_q[-1] - route.q_end).max(), np.abs(new_q - q).max() / 10) / route.q_start.max()
         p_miss = np.abs(p[0] - 1).max() / np.abs(route.p_end - 1).max()
-        if max(energy, q_miss, p_miss) < _TOLERANCE:
+        last, error = error, max(energy, q_miss, p_miss)
+        # Go on past the tolerance while that pays, for the sake of susceptibilities that are nearly zero.
+        if error < _TOLERANCE and (error > 0.95 * last or error < 1e-3 * _TOLERANCE or not left):
             action = float(np.trapezoid(lagrangian, dx=h))
             return Path(network, time[::2], new_q[::2], p[::2], action, float(energy))
         q += share * (new_q - q)

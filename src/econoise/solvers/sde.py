@@ -20,9 +20,9 @@ from econoise.solvers.noise import NoiseStep
 
 # A block of lanes is one flat array of rows `_WIDTH` long. The fixed offsets prove to the compiler that
 # rows do not overlap, which lets it vectorise.
-_WIDTH = 136
+_WIDTH, _ROWS = 136, 14
 _LOG_X, _LOG_Y, _X, _Y, _ZETA_X, _ZETA_Y, _LIMITED = (row * _WIDTH for row in range(7))
-_MEMORY, _DIRECT, _RESIDUAL, _DRIFT, _DECAY, _KICK, _RESIDUAL_KICK = (row * _WIDTH for row in range(7, 14))
+_MEMORY, _DIRECT, _RESIDUAL, _DRIFT, _DECAY, _KICK, _RESIDUAL_KICK = (row * _WIDTH for row in range(7, _ROWS))
 
 _MOST_LOSS = 2.0
 """Competition removes at most this from a logarithm in one step; more would make the scheme unstable."""
@@ -38,9 +38,9 @@ def _noise_integral(block: Array, k: int, row: int, g: float, g2: float) -> floa
 
 
 @inline
-def _predict(density: float, change: float) -> float:
-    """density·e^change to second order, which is all that a predictor needs, and is always positive."""
-    return density * fma(change, fma(change, 0.5, 1.0), 1.0)
+def _midpoint(density: float, change: float) -> float:
+    """The mean of density and density·e^change, to the second order that a predictor needs. Always positive."""
+    return density * fma(change, fma(change, 0.25, 0.5), 1.0)
 
 
 @kernel
@@ -57,14 +57,14 @@ def _advance(block: Array, lanes: int, rate: float, gain: float, betas: Array, n
                 x, y = block[_X + k], block[_Y + k]
                 gain_x = gain + _noise_integral(block, k, _ZETA_X, gx, gx2)
                 gain_y = gain + _noise_integral(block, k, _ZETA_Y, gy, gy2)
-                mid_x = (x + _predict(x, gain_x - min(fma(rate, x, cross * y), _MOST_LOSS))) / 2
-                mid_y = (y + _predict(y, gain_y - min(fma(rate, y, cross * x), _MOST_LOSS))) / 2
+                mid_x = _midpoint(x, gain_x - min(fma(rate, x, cross * y), _MOST_LOSS))
+                mid_y = _midpoint(y, gain_y - min(fma(rate, y, cross * x), _MOST_LOSS))
                 loss_x, loss_y = fma(rate, mid_x, cross * mid_y), fma(rate, mid_y, cross * mid_x)
                 block[_LIMITED + k] += 1.0 if max(loss_x, loss_y) > _MOST_LOSS else 0.0
-                log_x = block[_LOG_X + k] + gain_x - min(loss_x, _MOST_LOSS)
-                log_y = block[_LOG_Y + k] + gain_y - min(loss_y, _MOST_LOSS)
-                block[_LOG_X + k], block[_LOG_Y + k] = log_x, log_y
-                block[_X + k], block[_Y + k] = exp(log_x), exp(log_y)
+                block[_LOG_X + k] += gain_x - min(loss_x, _MOST_LOSS)
+                block[_LOG_Y + k] += gain_y - min(loss_y, _MOST_LOSS)
+            for k in range(lanes):  # A loop of its own, so that the processor can overlap its iterations.
+                block[_X + k], block[_Y + k] = exp(block[_LOG_X + k]), exp(block[_LOG_Y + k])
 
 
 class Competition:
@@ -82,10 +82,10 @@ class Competition:
         self._lanes, self._steps = len(noises), 0
         self._rate, self._gain = growth * step, growth * capacity * step
         self._state = generator_state(rng)
-        rows = np.zeros((-(-len(noises) // _WIDTH) * _WIDTH, 14))
+        rows = np.zeros((-(-len(noises) // _WIDTH) * _WIDTH, _ROWS))
         rows[:, :4] = math.log(start), math.log(start), start, start
         rows[: len(noises), 7:] = noises
-        self._blocks = aligned(rows.reshape(-1, _WIDTH, 14).transpose(0, 2, 1).reshape(-1, 14 * _WIDTH))
+        self._blocks = aligned(rows.reshape(-1, _WIDTH, _ROWS).transpose(0, 2, 1).reshape(-1, _ROWS * _WIDTH))
 
     def advance(self, betas: Array, samples: int, noise: Array | None = None) -> Array:
         """Make a step for each β. Returns the densities at `samples` even times, from the first step's start.
@@ -102,7 +102,7 @@ class Competition:
             out = np.empty((2, samples, padded))
             _advance(block, padded, self._rate, self._gain, betas, noise, out)
             parts.append(out[:, :, :lanes])
-        return np.concatenate(parts, axis=2)
+        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
 
     def limited_share(self) -> Array:
         """For each lane, the share of steps that were too long for the densities reached."""
