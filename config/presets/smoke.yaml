@@ -8,10 +8,13 @@ valenti:
   interaction: {replicates: 1}
 swailem:
   every: {parameters: {size: 48}, replicates: 2}
+  critical_high: {parameters: {size: 24}}
+  weak_predation: &short {parameters: {steps: 2500}}
+  strong_predation: *short
   attractor: {parameters: {periods: 512}}
   mean_field_means: &coarse {parameters: {time_step: 0.1}}
   approximation: *coarse
-  slow_lattice: {parameters: {size: 128}, replicates: 100}
+  slow_lattice: {parameters: {size: 128}, replicates: 20}
   waves_30: {parameters: {size: 192}, replicates: 6}
   correlations_10: {parameters: {size: 96}}
   correlations_30: {parameters: {size: 192}, replicates: 4}

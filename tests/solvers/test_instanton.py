@@ -115,6 +115,7 @@ def test_an_epidemics_action_is_the_slope_of_its_exact_extinction_time():
         ({"A": 5, "B": 9}, [("B -> 2 B", 1), ("A + B -> 2 A", 0.1), ("A -> 0", 1)], "no stable state"),
         ({"X": 5}, [("0 -> X", 9), ("X -> 0", 1)], "bring X back"),
         ({"X": 90}, [("X -> 0", 1), ("2 X -> 3 X", 0.1), ("3 X -> 2 X", 0.001)], "Allee"),
+        ({"S": 90, "I": 9}, [("S + I -> 2 I", 0.02), ("I -> S", 1)], "conserve a total"),
         ({"X": 5, "Y": 5, "Z": 5}, [("X -> Y + Z", 1)], "one or two species"),
     ],
 )

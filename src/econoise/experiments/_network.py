@@ -38,7 +38,7 @@ class Reaction(Strict):
 
 class Reacting(Parameters):
     species: dict[str, Annotated[int, Field(ge=0, le=10**15)]] = parameter(
-        ..., "Each species' name and starting count.", min_length=1, max_length=500, examples=[{"X": 30}]
+        ..., "Each species' name and starting count.", min_length=1, max_length=1000, examples=[{"X": 30}]
     )
     reactions: tuple[Reaction, ...] = parameter(
         ...,

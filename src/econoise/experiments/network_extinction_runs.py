@@ -1,16 +1,31 @@
 import numpy as np
 
 from econoise.analysis.estimates import censored_mean
+from econoise.errors import ComputationError
 from econoise.experiments._base import SPECIES, Columns, Cost, Parameters, Table, Tables, experiment, parameter
 from econoise.experiments._network import Dying, Simulated
 from econoise.models.network import Network
+
+_PILOT_SECONDS = 0.01
 
 
 class Settings(Dying, Simulated):
     duration: float = parameter(1e4, "Time after which a run is censored.", seeds=False, gt=0)
 
     def cost(self) -> Cost:
-        return Cost(3e-4 + self.duration * self.seconds_per_time(), 16)
+        """A generous time limit says little about the cost, so a few short pilot runs look for early deaths."""
+        from econoise.solvers.gillespie import simulate
+
+        pace, rng = self.seconds_per_time(), np.random.default_rng(0)
+        horizon = np.array([min(self.duration, _PILOT_SECONDS / max(pace, 1e-300))])
+        try:
+            pilots = [
+                simulate(self.network(), horizon, self.population_limit, rng, self.extinction_of) for _ in range(4)
+            ]
+        except ComputationError:
+            return Cost(1, 16)  # It explodes, as the study itself will report.
+        lifetime = censored_mean(np.array([run.time for run in pilots]), ~np.array([run.extinct for run in pilots]))
+        return Cost(3e-4 + min(self.duration, lifetime.value) * pace, 16)
 
 
 def _summarise(_: Parameters, passages: Columns) -> Columns:

@@ -29,7 +29,7 @@ def save_plate(plate: Plate, path: Path) -> None:
         remove_partial(path.with_suffix(f".{kind}"))
         with atomic(path.with_suffix(f".{kind}")) as temporary:
             plate.figure.savefig(temporary, format=kind, metadata=metadata)
-        plate.figure.set_layout_engine("none")  # Laid out once, for both.
+        plate.figure.set_layout_engine(None)  # Laid out once, for both.
     write_text(path.with_suffix(".txt"), plate.caption + "\n")
 
 
@@ -39,7 +39,7 @@ def save_movie(frames: Iterable[Figure], path: Path) -> None:
         figure.set_dpi(130)
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
         images.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB").quantize(128))
     with atomic(path) as temporary:
         images[0].save(temporary, "GIF", save_all=True, append_images=images[1:], duration=_FRAME_MILLISECONDS, loop=0)

@@ -1,5 +1,6 @@
 """How the workflow's rules call a step: python -m econoise.pipeline STEP ARGUMENT ..."""
 
+import gc
 import importlib
 import sys
 from importlib.abc import MetaPathFinder
@@ -19,7 +20,13 @@ if sys.argv[1] in ("simulate", "aggregate"):
     sys.meta_path.insert(0, _NoPandas())
 
 try:
-    importlib.import_module(f"econoise.pipeline.{sys.argv[1]}").main(*sys.argv[2:])
+    # Importing makes millions of objects and no garbage. Left alone, the collector would walk them again and again.
+    gc.disable()
+    step = importlib.import_module(f"econoise.pipeline.{sys.argv[1]}")
+    gc.freeze()
+    gc.enable()
+    step.main(*sys.argv[2:])
+    gc.freeze()  # Nor need it walk them at exit.
 except EconoiseError as error:
     sys.exit(f"Error: {error}")
 except (OSError, MemoryError) as error:

@@ -41,7 +41,8 @@ class _System(NamedTuple):
     """The extremes of each rate over time."""
     order: int
     """The most individuals of one species that a reaction takes."""
-    watched: tuple[bool, ...]
+    watched: tuple[bool, ...] | Array
+    """A tuple for a few species: its length is known at compile time, which unrolls the loop over them."""
     needed: int
     """The run ends when this many of the watched species are gone."""
     limit: float
@@ -160,6 +161,7 @@ def _simulate(system: _System, counts: Array, times: Array, state: Array, out: A
 def simulate(network: Network, times: Array, limit: float, rng: np.random.Generator, until: str | None = None) -> Run:
     """Sample one run at the increasing `times`, or stop sooner when `until` is lost (see `Network.extinct`)."""
     swing = np.abs(network.amplitude) * network.power
+    watched = tuple(until in (name, "any", "all") for name in network.species)
     system = _System(
         network.reactants,
         network.jumps,
@@ -167,7 +169,7 @@ def simulate(network: Network, times: Array, limit: float, rng: np.random.Genera
         lowest=network.rate * (1 - swing) ** network.power,
         highest=network.rate * (1 + swing) ** network.power,
         order=int(network.reactants.max()),
-        watched=tuple(until in (name, "any", "all") for name in network.species),
+        watched=watched if len(watched) <= 4 else np.array(watched),
         needed=len(network.species) if until == "all" else 1,
         limit=float(limit),
     )

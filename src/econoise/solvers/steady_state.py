@@ -53,6 +53,11 @@ def extinction_routes(network: Network, target: str) -> list[Route]:
     count = len(network.species)
     if count > 2:
         raise InputError(f"Extinction paths are computed for one or two species, not {count}.")
+    if np.linalg.matrix_rank(network.jumps) < count:
+        raise InputError(
+            "These reactions conserve a total, so the state is only neutrally stable, which the path solver does "
+            "not cover. network_extinction_time does."
+        )
     q = settle(network, network.start)
     if q is None or not q.all() or np.linalg.eigvals(network.jacobian(q)).real.max() > -1e-12:
         raise InputError(
@@ -73,11 +78,16 @@ def _route(network: Network, q_start: Array, lost: Array) -> Route:
     if lost.sum() == 2 and not all(_can_return(network, one) for one in np.eye(2, dtype=bool)):
         raise InputError("These species are lost one after the other. Name one of them in extinction_of.")
     rare = q_end == 0
+    if (rare & ~lost).any():
+        raise InputError(
+            f"Losing {names} takes the other species with it, which the path solver does not cover. Name that other "
+            "species in extinction_of, or use network_extinction_time."
+        )
     invasion = np.linalg.eigvals(network.jacobian(q_end)[np.ix_(rare, rare)]).real.max()
     if invasion <= 0:
         raise InputError(
-            f"{names} cannot invade when rare (an Allee effect, or a loss that takes another species with "
-            "it), which the path solver does not cover. network_extinction_time does."
+            f"{names} cannot invade when rare (an Allee effect), which the path solver does not cover. "
+            "network_extinction_time does."
         )
     p_end = _extinction_chances(network, q_end)
     rates = [np.abs(np.linalg.eigvals(network.jacobian(q)).real).min() for q in (q_start, q_end)]
