@@ -1,5 +1,5 @@
 title: Beyond the papers
-citation: Exact extinction times for the model of Park et al., and the period doubling of Swailem and Täuber
+citation: Our own checks of extinction times and of period doubling
 claims: [beyond_extinction, beyond_doubling]
 
 studies:

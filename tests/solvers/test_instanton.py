@@ -3,7 +3,11 @@ import pytest
 from scipy.integrate import solve_bvp
 
 import econoise
-from tests.helpers import reactions
+from econoise.solvers import instanton
+from econoise.solvers.extinction import exact_extinction
+from econoise.solvers.shooting import orbits
+from econoise.solvers.steady_state import extinction_routes
+from tests.helpers import network, reactions
 
 FREQUENCIES = [0.05, 0.1, 0.2]
 
@@ -93,6 +97,26 @@ def test_logistic_action_and_its_response(death):
 def test_branching_and_annihilation_action():
     row = network_action({"X": 10}, ("X -> 2 X", 1), ("2 X -> 0", 0.005))
     assert row["action"] == pytest.approx(2 * (1 - np.log(2)) * 100, rel=1e-4)
+
+
+def predator_prey(crowding, size=1):
+    rows = ("B -> 2 B", 1), ("2 B -> B", crowding / size), ("A + B -> 2 A", 0.025 / size), ("A -> 0", 1)
+    return network({"A": 30 * size, "B": 40 * size}, *rows)
+
+
+def test_shooting_agrees_with_iteration_where_both_work():
+    model = predator_prey(0.01)
+    (route,) = extinction_routes(model, "A")
+    with np.errstate(all="ignore"):
+        actions = [instanton._from_orbit(model, route, *orbit).action for orbit in orbits(model, route, 0.02)]
+    assert min(actions) == pytest.approx(instanton.extinction_path(model, route).action, rel=1e-4)
+
+
+def test_action_out_of_a_strong_spiral_is_the_slope_of_the_exact_time():
+    model = predator_prey(0.005)
+    action = instanton.extinction_path(model, *extinction_routes(model, "A")).action
+    times = [exact_extinction(predator_prey(0.005, size), "A").mean_time for size in (2, 3)]
+    assert np.log(times[1] / times[0] * np.sqrt(1.5)) == pytest.approx(action, rel=0.02)
 
 
 def test_an_epidemics_action_is_the_slope_of_its_exact_extinction_time():

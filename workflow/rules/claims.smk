@@ -42,7 +42,6 @@ rule check:
     input:
         main_outputs(),
         claims=rules.verdicts.output.claims,
-        expected=expected_file,
     log:
         f"{LOGS}/check.log",
     localrule: True
@@ -50,8 +49,9 @@ rule check:
         ENVIRONMENT
     params:
         step=step("check"),
+        expected=expected_file,
     shell:
-        "{params.step:q} {input.claims:q} {input.expected:q} 2>&1 | tee {log:q}"
+        "{params.step:q} {input.claims:q} {params.expected:q} 2>&1 | tee {log:q}"
 
 
 use rule check as expect with:
@@ -59,3 +59,4 @@ use rule check as expect with:
         f"{LOGS}/expect.log",
     params:
         step=step("expect"),
+        expected=expected_file,

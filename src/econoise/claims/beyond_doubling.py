@@ -16,7 +16,7 @@ def regular_at_60(bifurcations: Result) -> Estimate:
     return Estimate(bifurcations.at(period=60)["averages"]["lyapunov"].iloc[0])
 
 
-@claim("fig04", "At T_k = 80 they are chaotic.", _EXPONENT, above(0, "The sign decides."))
+@claim("fig04", "At T_k = 80 the rate equations are chaotic.", _EXPONENT, above(0, "The sign decides."))
 def chaos_at_80(bifurcations: Result) -> Finding:
     table = bifurcations["averages"].set_index("period")
     chaotic = table.index[table["lyapunov"] > 5 * table["lyapunov_error"] + 0.01]
@@ -49,7 +49,7 @@ def sites_double_their_period(local_phase: Result) -> Finding:
 
 @claim(
     "fig05",
-    "Domains in opposite phase hide it from the lattice mean.",
+    "Domains in opposite phase hide the doubling from the lattice mean.",
     "power at 2T_k of the lattice mean, over that of single sites",
     below(0.25, "In one phase throughout, the ratio would be 1."),
 )

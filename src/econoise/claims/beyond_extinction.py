@@ -64,7 +64,7 @@ def time_is_halved(exact_driven: Result, action: Result) -> Finding:
 
 @claim(
     "fig02",
-    "The ratio tends to the phase average 1/I0(εχ_S).",
+    "The driven-to-static ratio tends to the phase average 1/I0(εχ_S).",
     f"{_LIMIT}, times I0(εχ_S)",
     near(1, 0.02, "What an extrapolation from three sizes up to 200 can promise."),
 )

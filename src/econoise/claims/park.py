@@ -55,7 +55,7 @@ def linear_response_over_frequency(response_by_frequency: Result) -> Estimate:
     return _miss(response_by_frequency, "payoff")
 
 
-@claim("fig02", "It also does as μ varies.", _MISS, _LINEAR)
+@claim("fig02", "Eq. 12 agrees very well with the rate equations as μ varies.", _MISS, _LINEAR)
 def linear_response_over_payoff(response_by_payoff: Result) -> Estimate:
     return _miss(response_by_payoff, "frequency")
 

@@ -52,7 +52,9 @@ def threshold_at_low_capacity(critical_low: Result) -> Finding:
     return _critical_predation(critical_low)
 
 
-@claim("fig09", "At K = 10 they need λ > 0.01(0).", _CRITICAL, near(0.01, 0.005, "The last digit before the bracket."))
+@claim(
+    "fig09", "At K = 10 predators need λ > 0.01(0).", _CRITICAL, near(0.01, 0.005, "The last digit before the bracket.")
+)
 def threshold_at_high_capacity(critical_high: Result) -> Finding:
     return _critical_predation(critical_high)
 
@@ -135,7 +137,7 @@ def switching_raises_the_maxima(weak_predation: Result) -> Finding:
 
 @claim(
     "fig11",
-    "There the predator density falls as λ grows.",
+    "In coexistence the predator density falls as λ grows.",
     "the predators' static maximum at λ = 0.4 over that at 0.1",
     below(1, _DIRECTION),
 )
@@ -165,13 +167,23 @@ def static_extinction_threshold(weak_predation: Result, strong_predation: Result
 
 
 @claim(
-    "fig12", "With switching they survive at λ = 0.8, and not at 0.9.", _OVERKILL, Accept(0.7, 1, _SCAN), counted=True
+    "fig12",
+    "With switching the predators survive at λ = 0.8, and not at 0.9.",
+    _OVERKILL,
+    Accept(0.7, 1, _SCAN),
+    counted=True,
 )
 def switching_extinction_threshold(weak_predation: Result, strong_predation: Result) -> Finding:
     return _overkill(weak_predation, strong_predation, **_SWITCHING)
 
 
-@claim("fig11", "Switching moves that threshold to higher λ.", "the shift in λ", above(0, _DIRECTION), counted=True)
+@claim(
+    "fig11",
+    "Switching moves the predators' extinction to higher λ.",
+    "the shift in λ",
+    above(0, _DIRECTION),
+    counted=True,
+)
 def switching_delays_extinction(weak_predation: Result, strong_predation: Result) -> Estimate:
     switching, static = (_overkill(weak_predation, strong_predation, **kind).estimate for kind in (_SWITCHING, _STATIC))
     return switching.minus(static)

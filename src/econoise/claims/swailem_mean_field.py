@@ -32,7 +32,7 @@ def period_quadrupling(attractor: Result) -> Estimate:
 
 @claim(
     "fig02",
-    "At T_k = 80 the period doubles.",
+    "At T_k = 80 the rate equations' period doubles.",
     "largest Lyapunov exponent, per period",
     below(0, "Any stable periodic orbit has a negative exponent."),
 )
@@ -42,7 +42,7 @@ def period_doubling_at_80(attractor: Result) -> Finding:
     return Finding(
         Estimate(row["lyapunov"], row["lyapunov_error"]),
         f"The motion is chaotic. It {'does' if _repeat(point) else 'does not'} repeat within 64 periods, and an error "
-        f"grows tenfold in {np.log(10) / row['lyapunov']:.0f}. Successive periods tend to alternate (correlation "
+        f"grows tenfold in {np.log(10) / row['lyapunov']:.0f} of them. Periods tend to alternate (correlation "
         f"{np.corrcoef(strobe[1:], strobe[:-1])[0, 1]:.2f}), which looks like doubling in a short trace.",
     )
 
@@ -61,7 +61,7 @@ def highest_peak_at_120(mean_field: Result) -> Estimate:
 
 @claim(
     "fig03",
-    "There is a smaller peak at period 240.",
+    "At T_k = 60 there is a smaller peak at period 240.",
     "the prey's strongest period above 120",
     near(240, 0.1, _ON_A_LINE),
 )
@@ -140,7 +140,9 @@ def predicted_slope(fast_switching: Result) -> Estimate:
     return Estimate(PredatorPrey.of(fast_switching.parameters).fast_slope)
 
 
-@claim("fig06", "A linear fit to the integrated curve gives that α.", "least-squares slope over one period", _ALPHA)
+@claim(
+    "fig06", "A linear fit to the integrated curve gives α = 0.00125.", "least-squares slope over one period", _ALPHA
+)
 def fitted_slope(fast_switching: Result, approximation: Result) -> Finding:
     slope, limit = sawtooth_fit(fast_switching)[0], PredatorPrey.of(fast_switching.parameters).fast_slope
     fastest = next(approximation.each())
@@ -165,7 +167,7 @@ def approximation_is_good_when_fast(approximation: Result) -> Estimate:
 
 @claim(
     "fig07",
-    "Its error stays below 10 % up to T_k√(λα) = 2.",
+    "The fast-switching solution's error stays below 10 % up to T_k√(λα) = 2.",
     "largest relative r.m.s. error up to 2",
     below(0.1, "The paper's bound."),
 )

@@ -87,7 +87,7 @@ def prey_match_period(means_2_6: Result, static_3: Result) -> Finding:
 
 @claim(
     "fig14",
-    "For faster switching the prey density is off by up to 5.45 %.",
+    "Below T_k = 2.2τ the prey density is off by up to 5.45 %.",
     "the largest relative difference below 2.2τ",
     near(0.0545, 0.005, _SCATTER),
 )
@@ -103,7 +103,7 @@ def prey_discrepancy(means_2_6: Result, static_3: Result) -> Finding:
 
 @claim(
     "fig14",
-    "For slower switching the prey density stays within 10 %.",
+    "Above T_k = 2.2τ the prey density stays within 10 %.",
     "the largest relative difference above 2.2τ",
     below(0.1, "The paper's bound."),
 )
@@ -137,7 +137,7 @@ def prey_agree_at_large_capacity(means_4_12: Result, static_6: Result) -> Estima
 
 @claim(
     "fig15",
-    "The predator density does not agree for short periods.",
+    "For K = 4 and 12 the predator density misses that at K̄ for short periods.",
     "the relative difference at the shortest",
     above(0.05, _AGREES),
 )
@@ -147,7 +147,7 @@ def predators_disagree_when_fast(means_4_12: Result, static_6: Result) -> Estima
 
 @claim(
     "fig15",
-    "It approaches the static value for T_k > τ.",
+    "For K = 4 and 12 the predator density approaches that at K̄ for T_k > τ.",
     "the largest relative difference above τ",
     below(0.05, _AGREES),
 )

@@ -46,7 +46,7 @@ def doubled_period_at_10(correlations_10: Result) -> Estimate:
     return _peak_period(correlations_10)
 
 
-@claim("fig19", "At T_k = 30 they do too.", _PEAK, near(60, 6, _BROAD))
+@claim("fig19", "At T_k = 30 the correlations oscillate with period 2T_k.", _PEAK, near(60, 6, _BROAD))
 def doubled_period_at_30(correlations_30: Result) -> Estimate:
     return _peak_period(correlations_30)
 
@@ -57,7 +57,7 @@ def _remainder(study: Result) -> Estimate:
 
 @claim(
     "fig17",
-    "At T_k = 10 they have decayed after about 40 steps.",
+    "At T_k = 10 the correlations have decayed after about 40 steps.",
     "largest |C_aa| from lag 40 to 100, over C_aa(0)",
     below(0.05, "A twentieth reads as zero in the figure."),
 )
@@ -67,7 +67,7 @@ def quick_decay(correlations_10: Result) -> Estimate:
 
 @claim(
     "fig19",
-    "At T_k = 30 they decay much more slowly.",
+    "At T_k = 30 the correlations decay much more slowly.",
     "what is left from lag 40 to 100, at T_k = 30 over that at 10",
     above(2, "Twice as much is plain to see."),
 )

@@ -39,7 +39,7 @@ def no_hopping_without_noise(interaction: Result) -> Estimate:
 
 @claim(
     "fig01",
-    "At that noise β jumps between the wells at 0.94 and 1.04.",
+    "At σ_β = 1.78e-3, β jumps between the wells at 0.94 and 1.04.",
     "median β in the upper well less that in the lower",
     near(0.1, 0.02, "The periodic force moves each well by up to 0.01."),
 )
@@ -95,7 +95,9 @@ def dominance_changes_at_random(traces_20: Result) -> Estimate:
     return mean((leads[:, 1:] != leads[:, :-1]).mean(1))
 
 
-@claim("fig04", "At τ_c = 2e3 that goes on up to σ = 1e-2.", _CORRELATION, _STRONGLY_NEGATIVE)
+@claim(
+    "fig04", "At τ_c = 2e3 the species oscillate against each other up to σ = 1e-2.", _CORRELATION, _STRONGLY_NEGATIVE
+)
 def anticorrelated_up_to_stronger_noise(traces_2e3: Result) -> Estimate:
     return _correlation(traces_2e3.at(noise=1e-2))
 
@@ -176,7 +178,7 @@ def peak_shifts_with_colour(snr: Result) -> Estimate:
 
 @claim(
     "fig07",
-    "That shift grows faster than in proportion to τ_c.",
+    "The shift of the SNR's maximum grows faster than in proportion to τ_c.",
     "exponent of the peak's σ in τ_c, between 2e3 and 2e9",
     above(1, "The exponent of a proportional growth."),
 )

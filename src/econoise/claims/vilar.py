@@ -64,7 +64,7 @@ def snr_has_a_maximum(snr: Result) -> Estimate:
 
 @claim(
     "fig02",
-    "That maximum lies at a noise level above zero.",
+    "The SNR is greatest at a noise level above zero.",
     "log10 σ at the centre of the peak",
     Accept(-11, -2, "At least a decade inside the range scanned."),
 )
@@ -88,7 +88,7 @@ def pattern_comes_and_goes(pattern_statistics: Result) -> Estimate:
 
 @claim(
     "fig03",
-    "The other periods show the same.",
+    "Later periods show the same kind of pattern.",
     "domain size at n = 3250 over that at n = 2250, for σ = 1e-8",
     near(1, 0.25, "Domains that differ by less than a quarter look alike."),
 )

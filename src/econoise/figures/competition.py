@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from econoise.figures.style import BLUE, RED
 from econoise.store.result import Result
 
+CALCULUS = {"ito": "Itô", "stratonovich": "Stratonovich"}
 _STYLES: dict[Any, dict[str, Any]] = {"x": {"color": BLUE}, "y": {"color": RED, "linestyle": (0, (3, 1))}}
 
 

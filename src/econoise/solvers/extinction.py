@@ -25,18 +25,18 @@ class Extinction(NamedTuple):
 def exact_extinction(network: Network, target: str) -> Extinction:
     """For the loss of `target` (see `Network.extinct`)."""
     typical, bounds = first_bounds(network)
-    for _ in range(12):
+    for _ in range(20):
         if np.prod(bounds + 1.0) > MOST_STATES:
             break
         static = solve_static(StateSpace(network, target, bounds, typical))
         mean_time, from_start, distribution = static.mean_time, static.time_from_start, static.distribution
-        if network.driven.any() and static.truncation(distribution) < TRUNCATION_TOLERANCE:
+        if network.driven.any() and static.truncation(distribution).sum() < TRUNCATION_TOLERANCE:
             (mean_time, distribution), from_start = solve_driven(static), np.nan
         truncation = static.truncation(distribution)
-        if truncation < TRUNCATION_TOLERANCE:
-            return Extinction(mean_time, from_start, truncation, static.space.counts, distribution)
+        if truncation.sum() < TRUNCATION_TOLERANCE:
+            return Extinction(mean_time, from_start, float(truncation.sum()), static.space.counts, distribution)
         del static  # Its factors are most of the memory.
-        bounds = (bounds * 1.15 + 10).astype(int)
+        bounds = np.where(truncation > TRUNCATION_TOLERANCE / 4, bounds * 1.25 + 10, bounds).astype(int)
     raise ComputationError(
         f"The population does not stay below {bounds.tolist()}, and the master equation holds at most "
         f"{MOST_STATES:,} states. Make the population smaller, or add a reaction that limits it."

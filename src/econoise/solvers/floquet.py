@@ -30,7 +30,7 @@ class _Balance:
         self.generator, self.factors = space.generator(self.mean), [static.factors]
         units = np.eye(len(self.mean))[network.driven]
         self.parts = [space.generator(unit).tocsr() for unit in units]
-        self.exits = np.array([space.exits(rates)[0] for rates in (self.mean, *units)])
+        self.exits = np.array([space.dying(rates) for rates in (self.mean, *units)])
         # A state counts for its share of the population and of the flux, however improbable it is.
         floor = np.maximum(static.distribution, 1e-300)
         self.weight = (np.sqrt(1 + static.importance) / np.sqrt(floor))[:, None]

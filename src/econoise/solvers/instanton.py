@@ -17,6 +17,7 @@ from econoise.errors import ComputationError
 from econoise.models.network import Network
 from econoise.numerics.jit import inline, kernel
 from econoise.solvers.runge_kutta import rk4_step
+from econoise.solvers.shooting import orbits
 from econoise.solvers.steady_state import Route
 
 _TOLERANCE = 1e-5
@@ -88,20 +89,40 @@ def _sweep(y: Array, args: tuple[Array, Array, Array, Array, float]) -> tuple[Ar
 
 
 def extinction_path(network: Network, route: Route, iterations: int = 400) -> Path:
-    """Iterate until H vanishes along the path and both ends are reached, damping harder after a failure."""
+    """Iterate until H vanishes along the path and both ends are reached, damping harder after a failure.
+
+    If that fails too and the stable state is a spiral, shoot instead.
+    """
     for share, refinement in ((1.0, 1), (0.5, 2), (0.2, 4)):
         with np.errstate(all="ignore"):
             if path := _iterate(network, route, iterations, share, refinement):
                 return path
+    if np.linalg.eigvals(network.jacobian(route.q_start)).imag.any():
+        with np.errstate(all="ignore"):
+            if paths := [
+                _from_orbit(network, route, *orbit) for orbit in orbits(network, route, _step(network, route) / 4)
+            ]:
+                return min(paths, key=lambda path: path.action)
     raise ComputationError(
         f"The extinction path did not converge in {iterations} iterations. Raise iterations, or move away "
         "from the bifurcation; the master equation does not need a path."
     )
 
 
+def _step(network: Network, route: Route) -> float:
+    return 0.15 / max(np.abs(np.linalg.eigvals(network.jacobian(q))).max() for q in (route.q_start, route.q_end))
+
+
+def _from_orbit(network: Network, route: Route, time: Array, q: Array, p: Array) -> Path:
+    """The short gaps between the orbit and the fixed points are bridged by straight lines."""
+    whole_q, whole_p = np.vstack([route.q_start, q, route.q_end]), np.vstack([np.ones(2), p, route.p_end])
+    largest = np.abs((q * np.gradient(p, time, axis=0)).sum(1)).max()
+    energy = np.abs(network.hamiltonian_terms(q, p).sum(1)).max() / largest
+    return Path(network, time, q, p, -float(np.trapezoid(whole_q, whole_p, axis=0).sum()), float(energy))
+
+
 def _iterate(network: Network, route: Route, iterations: int, share: float, refinement: int) -> Path | None:
-    fastest = max(np.abs(np.linalg.eigvals(network.jacobian(q))).max() for q in (route.q_start, route.q_end))
-    h = 0.15 / fastest / refinement
+    h = _step(network, route) / refinement
     before, after = (_WINDOW * math.sqrt(refinement) / r for r in (route.leaving_rate, route.arriving_rate))
     steps = math.ceil((before + after) / h)
     if steps > _MOST_STEPS:

@@ -6,6 +6,7 @@ M-matrix, and solves with it add only positive numbers, so even the smallest pro
 relative accuracy. The anchor's own pivot is the flux into extinction: a sum, not a difference.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,7 +56,7 @@ class StateSpace:
         self._index[tuple(counts.T)] = np.arange(len(counts))
         self.start = int(self._index[tuple(self.network.start)])
 
-    def _moves(self, rates: Array) -> Any:
+    def moves(self, rates: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
         """For each reaction: its propensities, the states after it, and whether those are extinct or blocked."""
         for rate, ways, jump in zip(rates, self.network.combinations(self.counts), self.network.jumps, strict=True):
             if rate != 0:
@@ -67,20 +68,16 @@ class StateSpace:
         """A in dP/dt = A P. It is linear in `rates`."""
         size = len(self.counts)
         matrix, leaving = sparse.csc_array((size, size)), np.zeros(size)
-        for propensity, after, lost, blocked in self._moves(rates):
+        for propensity, after, lost, blocked in self.moves(rates):
             leaving += np.where(blocked, 0, propensity)
             sources = np.flatnonzero((propensity != 0) & ~lost & ~blocked).astype(np.int32)
             targets = self._index[tuple(after[sources].T)]
             matrix += sparse.csc_array((propensity[sources], (targets, sources)), (size, size))
         return matrix - sparse.diags_array(leaving, format="csc")
 
-    def exits(self, rates: Array) -> tuple[Array, Array]:
-        """Each state's rate of extinction, and the rate of its blocked jumps."""
-        dying, stopped = np.zeros((2, len(self.counts)))
-        for propensity, _, lost, blocked in self._moves(rates):
-            dying += propensity * lost
-            stopped += propensity * blocked
-        return dying, stopped
+    def dying(self, rates: Array) -> Array:
+        """Each state's rate of extinction."""
+        return sum((propensity * lost for propensity, _, lost, _ in self.moves(rates)), np.zeros(len(self.counts)))
 
 
 @dataclass(frozen=True)
@@ -97,10 +94,13 @@ class Static:
     time_from_start: float
     factors: Any
 
-    def truncation(self, distribution: Array) -> float:
-        """The weight of the states at the bounds, in the population and on its ways to extinction."""
-        at_bound = self.space.exits(self.space.network.rate)[1] > 0
-        return float((distribution * (1 + self.importance))[at_bound].sum())
+    def truncation(self, distribution: Array) -> Array:
+        """For each species, the weight of the states at its bound: in the population, and on its ways to extinction."""
+        space, network = self.space, self.space.network
+        weight, at_bound = distribution * (1 + self.importance), np.zeros(space.counts.shape, bool)
+        for propensity, after, _, blocked in space.moves(network.rate):
+            at_bound |= (after > space.bounds) & (blocked & (propensity > 0))[:, None]
+        return weight @ at_bound
 
 
 def first_bounds(network: Network) -> tuple[Array, Array]:
@@ -113,7 +113,7 @@ def first_bounds(network: Network) -> tuple[Array, Array]:
 
 def solve_static(space: StateSpace) -> Static:
     rates = mean_rates(space.network)
-    generator, (dying, _) = space.generator(rates), space.exits(rates)
+    generator, dying = space.generator(rates), space.dying(rates)
     if not dying.any():
         raise ComputationError("No sequence of reactions leads to extinction. Add one, or change extinction_of.")
     leaving, entering = generator[1:, :1].toarray().ravel(), generator[:1, 1:].toarray().ravel()

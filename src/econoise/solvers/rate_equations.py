@@ -54,6 +54,12 @@ def _integrate(q: Array, args: tuple[Array, Array, Array], times: Array, max_ste
     return out
 
 
+def integrate_polynomial(powers: Array, coefficients: Array, start: Array, times: Array, max_step: float) -> Array:
+    """dy/dt = Σ coefficients·Π y^powers, over the terms on their first axis. A blow-up gives NaN."""
+    constants = np.tile([1.0, 0, 0, 0, 1], (len(powers), 1))
+    return _integrate(start.astype(float), (powers, coefficients, constants), times, max_step)
+
+
 def solve(network: Network, start: Array, times: Array, max_step: float) -> Array:
     """Abundances at the increasing `times`, from `start` at time 0; indexed by time and species."""
     args = (network.reactants, network.jumps, rate_constants(network))

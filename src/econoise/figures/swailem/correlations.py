@@ -79,7 +79,8 @@ def several_origins(study: Result) -> Plate:
         ax.set(xlabel="$x$", ylabel=f"$C_{{{pair}}}(x)\\,/\\,|C_{{{pair}}}(0)|$")
         if ax.dataLim.ymax > 5:  # C_ab(0) passes through zero during the season.
             ax.set_yscale("symlog", linthresh=1)
-        ax.legend()
+            ax.set_ylim(-10 * ax.dataLim.ymax, 2 * ax.dataLim.ymax)  # Room for the legend.
+        ax.legend(loc="lower left" if ax.get_yscale() == "symlog" else "upper right")
         title(ax, panel)
     axes[0].legend(loc="upper left", bbox_to_anchor=(0.06, 1))
     _finish(axes)
@@ -87,5 +88,5 @@ def several_origins(study: Result) -> Plate:
         fig,
         "Connected correlations (a) on one site over time, with their Fourier transforms in the inset, and (b–d) "
         f"over distance at several phases of the season, divided by their size at x = 0. C_ab(0) can be close "
-        f"to zero, so (c) may be logarithmic beyond ±1. {_method(study)}",
+        f"to zero, so a panel whose curves pass 5 is logarithmic beyond ±1. {_method(study)}",
     )

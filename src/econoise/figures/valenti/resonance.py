@@ -1,5 +1,6 @@
 """Fig. 7: the signal-to-noise ratio against the noise, for each correlation time."""
 
+from econoise.figures.competition import CALCULUS
 from econoise.figures.style import PAGE, Plate, listing, marks, panels, tex, top_legend
 from econoise.store.result import Result
 
@@ -16,7 +17,7 @@ def figure(snr: Result) -> Plate:
     p = snr.parameters
     return Plate(
         fig,
-        f"Signal-to-noise ratio of (x − y)² for white ({p['calculus'].title()}) and coloured noise. "
+        f"Signal-to-noise ratio of (x − y)² for white ({CALCULUS[p['calculus']]}) and coloured noise. "
         f"{listing(p, growth='μ', drive='γ', period='2π/ω0', interaction_noise='σ_β')}. Bars are standard errors "
         f"over {snr.replicates} runs of {p['periods']} periods; all points share those runs' random numbers. "
         "Where τ_c exceeds the run, the place of the peak depends on the run's length.",

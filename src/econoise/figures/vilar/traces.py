@@ -1,6 +1,6 @@
 """Fig. 1: the two densities at three noise levels."""
 
-from econoise.figures.competition import draw_first_run
+from econoise.figures.competition import CALCULUS, draw_first_run
 from econoise.figures.style import PAGE, Plate, grid_of, listing, tex, title, top_legend
 from econoise.store.result import Result
 
@@ -17,7 +17,7 @@ def figure(traces: Result) -> Plate:
     return Plate(
         fig,
         "Densities of the two competitors in one run at each noise strength σ; at the strongest, each species "
-        f"has its own panel. Note the different vertical scales. {p['calculus'].title()} noise, "
+        f"has its own panel. Note the different vertical scales. {CALCULUS[p['calculus']]} noise, "
         f"{listing(p, growth='μ', period='2π/ω0', amplitude='α', offset='ε')}; the first "
         f"{p['transient_periods']} periods are left out.",
     )
