@@ -27,5 +27,9 @@ onstart:
     lock_results()
 
 
+onerror:
+    print_failures()
+
+
 onsuccess:
     print_summary()

@@ -1,6 +1,5 @@
 cores: all
 scheduler: greedy
-show-failed-logs: true
 quiet: [rules, host]
 # A killed run resumes with the same command: the workflow holds its own lock, which dies with it.
 nolock: true

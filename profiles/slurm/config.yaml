@@ -12,7 +12,6 @@ latency-wait: 60
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 5
 scheduler: greedy
-show-failed-logs: true
 quiet: [rules, host]
 nolock: true
 rerun-incomplete: true

@@ -40,9 +40,9 @@ def test_a_claim_about_a_changed_study_is_measured_but_not_judged():
     assert "not the paper's" in row["note"]
 
     study["study"].points = []
-    assert math.isnan(positive.judge(study, {"study"})["value"])
-    with pytest.raises(IndexError):
-        positive.judge(study, set())
+    row = positive.judge(study, set())
+    assert math.isnan(row["value"])
+    assert (row["verdict"], "IndexError" in row["note"]) == ("unresolved", True)
 
 
 @pytest.mark.parametrize(

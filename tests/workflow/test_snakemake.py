@@ -81,6 +81,11 @@ def test_one_paper_under_an_overlay(clone):
 def test_mistakes_stop_the_run_with_a_message(clone):
     assert "it must be smoke or standard or paper" in snakemake(clone, config=["preset=smok"], fails=True)
     assert "Did you mean 'preset'" in snakemake(clone, config=["presets=smoke"], fails=True)
+    (clone / "bad.yaml").write_text("vilar: {cycle: {parameters: {initial_high: 1}}}")
+    failed = snakemake(
+        clone, MAP.replace("smoke", "smoke-bad"), config=["preset=smoke", "overlay=bad.yaml"], fails=True
+    )
+    assert "The map diverged. Lower initial_high" in failed
     lock.hold(clone / "results" / "smoke")
     assert "Another run is writing" in snakemake(clone, FLOW, fails=True)
     assert not (clone / FLOW).exists()

@@ -51,7 +51,7 @@ rule check:
         step=step("check"),
         expected=expected_file,
     shell:
-        "{params.step:q} {input.claims:q} {params.expected:q} 2>&1 | tee {log:q}"
+        "{params.step:q} {input.claims:q} {params.expected:q} 2> {log:q}"
 
 
 use rule check as expect with:

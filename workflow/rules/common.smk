@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -9,7 +10,7 @@ from snakemake.settings.types import DeploymentMethod
 
 from econoise.errors import InputError
 from econoise.fingerprint import fingerprint
-from econoise.pipeline import lock
+from econoise.pipeline import lock, logs
 from econoise.pipeline.project import OWN, ROOT, load_project
 
 try:
@@ -28,6 +29,7 @@ ENVIRONMENT = str(ROOT / "environment.yml")
 IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 PYTHON = "python" if IN_CONDA else sys.executable
 QUICK_SECONDS = 20
+STARTED = time.time()
 
 
 wildcard_constraints:
@@ -124,6 +126,10 @@ def lock_results():
         lock.hold(Path(RESULTS))
     except InputError as error:
         raise WorkflowError(str(error)) from None
+
+
+def print_failures():
+    print(f"\n{logs.messages(Path(LOGS), STARTED)}\n", file=sys.stderr)
 
 
 def print_summary():

@@ -80,10 +80,10 @@ class Claim:
         try:
             with np.errstate(all="ignore"):
                 found = self.measure(*own)
-        except (InputError, LookupError, ValueError, ArithmeticError, TypeError):
-            if not altered:
-                raise
-            found = Estimate(math.nan, math.nan)  # The change took away what the claim measures.
+        except (InputError, LookupError, ValueError, ArithmeticError, TypeError) as error:
+            # Changed parameters or a broken solver can take away the very peak or crossing that is measured.
+            # The other claims should still be judged, and `check` then names this one.
+            found = Finding(Estimate(math.nan, math.nan), f"Could not be measured ({error!r}).")
         estimate, note = found if isinstance(found, Finding) else (found, "")
         runs = min((result.replicates for result in own if result.stochastic), default=_STRETCHES)
         freedom = math.inf if self.counted else runs - 1.0

@@ -8,7 +8,8 @@ from rich.table import Table
 
 from econoise.errors import InputError
 from econoise.pipeline.grid import Grid
-from econoise.pipeline.project import PRESETS, ROOT, load_project
+from econoise.pipeline.project import PRESETS, ROOT, load_project, read_settings, single_study
+from econoise.pipeline.study import read_study
 from econoise.pipeline.yaml_input import read_yaml
 
 # What the steps cost apart from simulating: starting a process, and drawing.
@@ -34,8 +35,8 @@ def show(study: str | None, preset: str | None, overlay: str | None, slurm: bool
         study, preset = None, study
     if study and (preset or overlay):
         raise InputError("Give either a study file, or a preset with its overlay.")
-    asked = {"study": study, "preset": preset or "standard", "overlay": overlay, "batch_seconds": batch_seconds}
-    project = load_project(asked)
+    asked = {"preset": preset or "standard", "overlay": overlay, "batch_seconds": batch_seconds}
+    project = single_study(read_study(Path(study)), read_settings(asked)) if study else load_project(asked)
     rows = []
     for key in project.main_studies:
         own = project.studies[key]

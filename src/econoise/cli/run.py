@@ -14,7 +14,7 @@ from econoise.cli import out_folder
 from econoise.cli.launch import snakemake_command
 from econoise.cli.plan import duration, slurm_batch_seconds
 from econoise.errors import EconoiseError
-from econoise.pipeline import lock
+from econoise.pipeline import lock, logs
 from econoise.pipeline.grid import Grid
 from econoise.pipeline.project import OWN, read_settings, single_study
 from econoise.pipeline.study import read_study
@@ -28,7 +28,7 @@ def run_study(
     path: Path, out: Path, cores: int | None, slurm: bool, batch_seconds: float | None, extra: Sequence[str]
 ) -> None:
     study = read_study(path)
-    settings = read_settings({"study": "study.json", "batch_seconds": batch_seconds})
+    settings = read_settings({"stored_study": "study.json", "batch_seconds": batch_seconds})
     project = single_study(study, settings)
     cores_option = [f"--{'local-cores' if slurm else 'cores'}={cores}"] if cores else []
     command = snakemake_command(slurm, ["--configfile=settings.json", *cores_option, *extra])
@@ -50,9 +50,7 @@ def run_study(
     grid = grid if batch_seconds else grid.or_stored(folder)
     runs, jobs = counted(len(study.points) * study.replicates, "run"), counted(len(grid.jobs), "job")
     print(f"{study.experiment.name}: {runs} in {jobs}, about {duration(grid.seconds)} on one core.")
-    logs = work / "results" / OWN / "logs"
-    for old in logs.rglob("*.log"):
-        old.unlink()
+    started = time.time()
     with (work / "snakemake.log").open("w") as log:
         process = subprocess.Popen(command, cwd=work, stdout=log, stderr=subprocess.STDOUT)
         try:
@@ -60,7 +58,7 @@ def run_study(
         finally:
             process.wait()
     if process.returncode:
-        raise EconoiseError(_failure(logs, work / "snakemake.log"))
+        raise EconoiseError(_failure(logs.messages(work / "results" / OWN / "logs", started), work / "snakemake.log"))
     if {"-n", "--dry-run"} & set(extra):
         print((work / "snakemake.log").read_text())
         return
@@ -87,9 +85,8 @@ def _show_progress(running: Callable[[], bool], grid: Grid, folder: Path) -> Non
             shown = done
 
 
-def _failure(logs: Path, snakemake_log: Path) -> str:
+def _failure(said: str, snakemake_log: Path) -> str:
     """What the failed jobs said or, if none said anything, the end of Snakemake's own log."""
-    said = dict.fromkeys(filter(None, (log.read_text().strip() for log in sorted(logs.rglob("*.log")))))
-    text = "\n".join(list(said)[:3]) or "\n".join(snakemake_log.read_text().splitlines()[-15:])
+    text = said or "\n".join(snakemake_log.read_text().splitlines()[-15:])
     cause = text.removeprefix("Error: ") or "The run stopped without a message; the disk may be full."
     return f"{cause}\nFinished jobs are kept, and the same command resumes. The full log is {snakemake_log}."

@@ -30,4 +30,4 @@ try:
 except EconoiseError as error:
     sys.exit(f"Error: {error}")
 except (OSError, MemoryError) as error:
-    sys.exit(f"Error: {error or 'out of memory'}. Finished jobs are kept; mend this and run the same command again.")
+    sys.exit(f"Error: {str(error) or 'out of memory'}. Mend this, and run again.")

@@ -1,5 +1,6 @@
 """Everything that one invocation of the workflow is asked to make: studies, figures and claims."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from pydantic import Field
 from econoise.experiments._base import Strict
 from econoise.pipeline.grid import Grid
 from econoise.pipeline.overlay import apply_overlay
-from econoise.pipeline.study import Study, check_study, read_study
+from econoise.pipeline.study import Study, check_study
 from econoise.pipeline.validation import validate
 from econoise.pipeline.yaml_input import read_yaml
 
@@ -33,7 +34,8 @@ class Settings(Strict):
     overlay: str | None = None
     seed: int | None = Field(None, ge=0)
     batch_seconds: float | None = Field(None, gt=0)
-    study: str | None = None
+    stored_study: str | None = None
+    """Internal: the description that `econoise run` has checked and written as JSON."""
 
 
 class Drawing(Strict):
@@ -99,8 +101,9 @@ def read_settings(config: Mapping[str, Any]) -> Settings:
 
 def load_project(config: Mapping[str, Any]) -> Project:
     settings = read_settings(config)
-    if settings.study:
-        return single_study(read_study(Path(settings.study)), settings)
+    if settings.stored_study:
+        stored = json.loads(Path(settings.stored_study).read_bytes())
+        return single_study(check_study(stored, settings.stored_study), settings)
     papers = {name: read_paper(name) for name in PAPERS}
     as_published = {name: paper.studies for name, paper in papers.items()}
     label, source = str(settings.preset), ROOT / "config" / "presets" / f"{settings.preset}.yaml"
