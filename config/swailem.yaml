@@ -177,8 +177,8 @@ studies:
 
   waves_30_frames:
     experiment: lattice_snapshots
-    parameters: {<<: *waves, period: 30, times: [270], every: 3}
-    replicates: 6
+    parameters: {<<: *waves, period: 30, times: [180], every: 3}
+    replicates: 3
 
 figures:
   fig01: {plot: swailem.forcing.figure, studies: [mean_field]}

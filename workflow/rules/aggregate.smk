@@ -11,7 +11,6 @@ rule aggregate:
     conda:
         ENVIRONMENT
     params:
-        step=step("aggregate"),
         code=code("aggregate"),
     shell:
-        "{params.step:q} {input.grid:q} {output.table:q} 2> {log:q}"
+        "step aggregate {input.grid:q} {output.table:q} 2> {log:q}"

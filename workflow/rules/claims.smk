@@ -10,12 +10,11 @@ rule judge:
     conda:
         ENVIRONMENT
     params:
-        step=step("judge"),
         modules=lambda wildcards: ",".join(project.papers[wildcards.paper].claims),
         changed=lambda wildcards: ",".join(sorted(s for p, s in project.changed if p == wildcards.paper)) or "-",
         code=lambda wildcards: code("judge", *(f"claims.{m}" for m in project.papers[wildcards.paper].claims)),
     shell:
-        "{params.step:q} {output.claims:q} {params.modules:q} {params.changed:q} 2> {log:q}"
+        "step judge {output.claims:q} {params.modules:q} {params.changed:q} 2> {log:q}"
 
 
 rule verdicts:
@@ -31,10 +30,9 @@ rule verdicts:
     conda:
         ENVIRONMENT
     params:
-        step=step("verdicts"),
         code=code("verdicts"),
     shell:
-        "{params.step:q} {output.claims:q} {output.summary:q} {input:q} 2> {log:q}"
+        "step verdicts {output.claims:q} {output.summary:q} {input:q} 2> {log:q}"
 
 
 rule check:
@@ -48,15 +46,15 @@ rule check:
     conda:
         ENVIRONMENT
     params:
-        step=step("check"),
+        action="check",
         expected=expected_file,
     shell:
-        "{params.step:q} {input.claims:q} {params.expected:q} 2> {log:q}"
+        "step {params.action} {input.claims:q} {params.expected:q} 2> {log:q}"
 
 
 use rule check as expect with:
     log:
         f"{LOGS}/expect.log",
     params:
-        step=step("expect"),
+        action="expect",
         expected=expected_file,

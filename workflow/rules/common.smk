@@ -1,6 +1,7 @@
 # Reads the configuration, and answers the rules' questions about it. No rule knows a particular figure.
 
 import math
+import shlex
 import sys
 import time
 from pathlib import Path
@@ -27,9 +28,14 @@ FIGURES = f"figures/{project.label}"
 LOGS = f"{RESULTS}/logs"
 ENVIRONMENT = str(ROOT / "environment.yml")
 IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-PYTHON = "python" if IN_CONDA else sys.executable
 QUICK_SECONDS = 20
 STARTED = time.time()
+
+# In a rule, `step NAME` runs the module econoise.pipeline.NAME. The interpreter's path stays out of the rules
+# themselves, or moving the environment would rerun them all.
+python = "python" if IN_CONDA else shlex.quote(sys.executable)
+prefix = f'set -euo pipefail; step() {{ {python} -P -m econoise.pipeline "$@"; }}; '
+shell.prefix(prefix.replace("{", "{{").replace("}", "}}"))
 
 
 wildcard_constraints:
@@ -38,11 +44,6 @@ wildcard_constraints:
     table=r"\w+",
     figure=r"\w+",
     job=r"\d+",
-
-
-def step(name):
-    """The command for one of the modules in econoise.pipeline."""
-    return [PYTHON, "-m", "econoise.pipeline", name]
 
 
 def code(name, *modules):

@@ -12,12 +12,11 @@ rule figure:
     conda:
         ENVIRONMENT
     params:
-        step=step("draw"),
         plot=lambda wildcards: drawing(wildcards).plot,
         studies=lambda wildcards: drawing_folders(wildcards),
         code=lambda wildcards: drawing_code(wildcards),
     shell:
-        "{params.step:q} {params.plot:q} {output.pdf:q} {params.studies:q} 2> {log:q}"
+        "step draw {params.plot:q} {output.pdf:q} {params.studies:q} 2> {log:q}"
 
 
 rule movie:
@@ -32,12 +31,11 @@ rule movie:
     conda:
         ENVIRONMENT
     params:
-        step=step("draw"),
         plot=lambda wildcards: drawing(wildcards, "movies").plot,
         studies=lambda wildcards: drawing_folders(wildcards, "movies"),
         code=lambda wildcards: drawing_code(wildcards, "movies"),
     shell:
-        "{params.step:q} {params.plot:q} {output.gif:q} {params.studies:q} 2> {log:q}"
+        "step draw {params.plot:q} {output.gif:q} {params.studies:q} 2> {log:q}"
 
 
 rule movies:

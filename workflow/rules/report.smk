@@ -12,10 +12,9 @@ rule html_report:
     conda:
         ENVIRONMENT
     params:
-        step=step("report"),
         code=code("report"),
     shell:
-        "{params.step:q} {output.page:q} 2> {log:q}"
+        "step report {output.page:q} 2> {log:q}"
 
 
 rule gallery:
@@ -28,7 +27,6 @@ rule gallery:
     conda:
         ENVIRONMENT
     params:
-        step=step("gallery"),
         label=project.label,
     shell:
-        "{params.step:q} {params.label:q} docs 2> {log:q}"
+        "step gallery {params.label:q} docs 2> {log:q}"

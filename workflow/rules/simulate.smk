@@ -12,10 +12,8 @@ rule simulate:
     resources:
         mem_mb=memory_mb,
         runtime=minutes,
-    params:
-        step=step("simulate"),
     shell:
-        "{params.step:q} {input.grid:q} {wildcards.job} {output.shard:q} 2> {log:q}"
+        "step simulate {input.grid:q} {wildcards.job} {output.shard:q} 2> {log:q}"
 
 
 use rule simulate as simulate_locally with:

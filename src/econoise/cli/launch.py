@@ -14,4 +14,4 @@ def snakemake_command(slurm: bool, arguments: Sequence[str]) -> list[str]:
     # The profile is named by its path, so that a folder called profiles where the user works cannot replace it.
     profile = ROOT / "profiles" / ("slurm" if slurm else "default")
     chosen = [] if any(a.startswith("--workflow-profile") for a in arguments) else [f"--workflow-profile={profile}"]
-    return [sys.executable, "-m", "snakemake", f"--snakefile={ROOT / 'Snakefile'}", *chosen, *arguments]
+    return [sys.executable, "-P", "-m", "snakemake", f"--snakefile={ROOT / 'Snakefile'}", *chosen, *arguments]

@@ -24,7 +24,7 @@ def main(label: str, docs: str) -> None:
             with Image.open(source) as image, atomic(Path(docs, small)) as temporary:
                 size = (round(image.width / _SHRINK), round(image.height / _SHRINK))
                 reduced = image.convert("RGB").resize(size, Image.Resampling.LANCZOS)
-                reduced.quantize(256, Image.Quantize.FASTOCTREE).save(temporary, "PNG", optimize=True)
+                reduced.save(temporary, "PNG", optimize=True)
             caption = (
                 source.with_suffix(".txt").read_text(encoding="utf-8").strip().replace("*", r"\*").replace("_", r"\_")
             )
