@@ -17,7 +17,9 @@ def test_exp_matches_the_library(rng):
 
 
 def test_exp_stays_positive_and_finite():
-    assert mapped(vectormath.exp, np.array([-1e9, 1e9])) == pytest.approx([math.exp(-300), math.exp(300)], abs=0)
+    assert mapped(vectormath.exp, np.array([-1e9, 1e9])) == pytest.approx(
+        [math.exp(-300), math.exp(300)], rel=5e-14, abs=0
+    )
 
 
 def test_log_matches_the_library(rng):
