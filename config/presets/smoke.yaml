@@ -15,6 +15,7 @@ swailem:
   mean_field_means: &coarse {parameters: {time_step: 0.1}}
   approximation: *coarse
   slow_lattice: {parameters: {size: 128}, replicates: 20}
+  waves_10: {parameters: {size: 256}}  # on a small lattice no predator survives to start a wave
   waves_30: {parameters: {size: 192}, replicates: 6}
   correlations_10: {parameters: {size: 96}}
   correlations_30: {parameters: {size: 192}, replicates: 4}
