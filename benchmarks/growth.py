@@ -9,15 +9,15 @@ import time
 from pathlib import Path
 from typing import Any
 
-from econoise.pipeline.grid import Grid
-from econoise.pipeline.project import load_project
-from econoise.pipeline.study import check_study
+from econoise.studies.grid import Grid
+from econoise.studies.project import load_project
+from econoise.studies.study import check_study
 
 
 def step(*arguments: object) -> tuple[float, float]:
     """Seconds and peak megabytes."""
     start = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-m", "econoise.pipeline", *map(str, arguments)]) as process:
+    with subprocess.Popen([sys.executable, "-m", "econoise.steps", *map(str, arguments)]) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"The step failed: {arguments}")

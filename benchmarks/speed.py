@@ -10,10 +10,10 @@ import econoise
 from benchmarks import baselines
 from econoise.models.coexistence import Coexistence
 from econoise.models.predator_prey import PredatorPrey
-from econoise.pipeline.project import load_project
-from econoise.solvers.coupled_map import CoupledMap
-from econoise.solvers.gillespie import simulate
-from econoise.solvers.lattice import Lattice
+from econoise.solvers.jump.gillespie import simulate
+from econoise.solvers.lattice.coupled_map import CoupledMap
+from econoise.solvers.lattice.predator_prey import Lattice
+from econoise.studies.project import load_project
 from tests import lattice_reference
 
 ROUNDS = 7

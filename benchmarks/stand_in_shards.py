@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from econoise.pipeline import simulate
+from econoise.steps import simulate
 from econoise.store import parquet
 
 rng = np.random.default_rng(1)

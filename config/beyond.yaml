@@ -1,6 +1,6 @@
 title: Beyond the papers
 citation: Our own checks of extinction times and of period doubling
-claims: [beyond_extinction, beyond_doubling]
+claims: [beyond.claims.extinction, beyond.claims.doubling]
 
 studies:
   action:
@@ -67,8 +67,8 @@ studies:
     replicates: 10
 
 figures:
-  fig01: {plot: beyond.extinction.scaling, studies: [exact_times, simulated_times, action]}
-  fig02: {plot: beyond.extinction.driven, studies: [exact_driven, simulated_driven, action]}
-  fig03: {plot: beyond.extinction.resonance, studies: [exact_resonance, wkb_resonance]}
-  fig04: {plot: beyond.bifurcations.figure, studies: [bifurcations]}
-  fig05: {plot: beyond.local_phase.figure, studies: [local_phase]}
+  fig01: {plot: beyond.figures.extinction.scaling, studies: [exact_times, simulated_times, action]}
+  fig02: {plot: beyond.figures.extinction.driven, studies: [exact_driven, simulated_driven, action]}
+  fig03: {plot: beyond.figures.extinction.resonance, studies: [exact_resonance, wkb_resonance]}
+  fig04: {plot: beyond.figures.bifurcations.figure, studies: [bifurcations]}
+  fig05: {plot: beyond.figures.local_phase.figure, studies: [local_phase]}

@@ -1,6 +1,6 @@
 title: Stochastic resonance of abundance fluctuations and mean time to extinction in an ecological community
 citation: J. I. Park, B. J. Kim and H. J. Park, Phys. Rev. E 104, 024133 (2021)
-claims: [park]
+claims: [park.claims]
 
 studies:
   flow:
@@ -35,7 +35,7 @@ studies:
       frequency: [0.05, 0.1, 0.2]
 
 figures:
-  fig01: {plot: park.flow.figure, studies: [flow]}
-  fig02: {plot: park.susceptibility.abundance, studies: [response_by_frequency, response_by_payoff]}
-  fig03: {plot: park.paths.figure, studies: [paths]}
-  fig04: {plot: park.susceptibility.extinction, studies: [log_susceptibility]}
+  fig01: {plot: park.figures.flow.figure, studies: [flow]}
+  fig02: {plot: park.figures.susceptibility.abundance, studies: [response_by_frequency, response_by_payoff]}
+  fig03: {plot: park.figures.paths.figure, studies: [paths]}
+  fig04: {plot: park.figures.susceptibility.extinction, studies: [log_susceptibility]}

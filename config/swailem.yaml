@@ -1,6 +1,6 @@
 title: Lotka–Volterra predator–prey model with periodically varying carrying capacity
 citation: M. Swailem and U. C. Täuber, Phys. Rev. E 107, 064144 (2023)
-claims: [swailem_mean_field, swailem_densities, swailem_switching, swailem_waves]
+claims: [swailem.claims.mean_field, swailem.claims.densities, swailem.claims.switching, swailem.claims.waves]
 
 studies:
   # ---- Mean field ----
@@ -181,28 +181,28 @@ studies:
     replicates: 3
 
 figures:
-  fig01: {plot: swailem.forcing.figure, studies: [mean_field]}
-  fig02: {plot: swailem.mean_field.traces, studies: [mean_field]}
-  fig03: {plot: swailem.mean_field.spectra, studies: [mean_field]}
-  fig04: {plot: swailem.mean_field_means.switching, studies: [mean_field_means]}
-  fig05: {plot: swailem.mean_field_means.fixed, studies: [fixed_capacity]}
-  fig06: {plot: swailem.fast_switching.sawtooth, studies: [fast_switching]}
-  fig07: {plot: swailem.fast_switching.errors, studies: [approximation]}
-  fig08: {plot: swailem.snapshots.figure, studies: [snapshots]}
-  fig09: {plot: swailem.densities.by_predation, studies: [densities]}
-  fig10: {plot: swailem.densities.late_spectrum, studies: [densities]}
-  fig11: {plot: swailem.predation.maxima, studies: [weak_predation, strong_predation]}
-  fig12: {plot: swailem.predation.portraits, studies: [weak_predation, strong_predation]}
-  fig13: {plot: swailem.densities.by_period, studies: [fast_lattice, slow_lattice]}
-  fig14: {plot: swailem.means.figure, studies: [means_2_6, static_3]}
-  fig15: {plot: swailem.means.figure, studies: [means_4_12, static_6]}
-  fig16: {plot: swailem.snapshots.figure, studies: [waves_10]}
-  fig17: {plot: swailem.correlations.one_origin, studies: [correlations_10]}
-  fig18: {plot: swailem.snapshots.figure, studies: [waves_30]}
-  fig19: {plot: swailem.correlations.several_origins, studies: [correlations_30]}
-  fig20: {plot: swailem.densities.asymmetric, studies: [asymmetric]}
+  fig01: {plot: swailem.figures.forcing.figure, studies: [mean_field]}
+  fig02: {plot: swailem.figures.mean_field.traces, studies: [mean_field]}
+  fig03: {plot: swailem.figures.mean_field.spectra, studies: [mean_field]}
+  fig04: {plot: swailem.figures.mean_field_means.switching, studies: [mean_field_means]}
+  fig05: {plot: swailem.figures.mean_field_means.fixed, studies: [fixed_capacity]}
+  fig06: {plot: swailem.figures.fast_switching.sawtooth, studies: [fast_switching]}
+  fig07: {plot: swailem.figures.fast_switching.errors, studies: [approximation]}
+  fig08: {plot: swailem.figures.snapshots.figure, studies: [snapshots]}
+  fig09: {plot: swailem.figures.densities.by_predation, studies: [densities]}
+  fig10: {plot: swailem.figures.densities.late_spectrum, studies: [densities]}
+  fig11: {plot: swailem.figures.predation.maxima, studies: [weak_predation, strong_predation]}
+  fig12: {plot: swailem.figures.predation.portraits, studies: [weak_predation, strong_predation]}
+  fig13: {plot: swailem.figures.densities.by_period, studies: [fast_lattice, slow_lattice]}
+  fig14: {plot: swailem.figures.means.figure, studies: [means_2_6, static_3]}
+  fig15: {plot: swailem.figures.means.figure, studies: [means_4_12, static_6]}
+  fig16: {plot: swailem.figures.snapshots.figure, studies: [waves_10]}
+  fig17: {plot: swailem.figures.correlations.one_origin, studies: [correlations_10]}
+  fig18: {plot: swailem.figures.snapshots.figure, studies: [waves_30]}
+  fig19: {plot: swailem.figures.correlations.several_origins, studies: [correlations_30]}
+  fig20: {plot: swailem.figures.densities.asymmetric, studies: [asymmetric]}
 
 movies:
-  fig08: {plot: swailem.snapshots.movie, studies: [snapshots_frames]}
-  fig16: {plot: swailem.snapshots.movie, studies: [waves_10_frames]}
-  fig18: {plot: swailem.snapshots.movie, studies: [waves_30_frames]}
+  fig08: {plot: swailem.figures.snapshots.movie, studies: [snapshots_frames]}
+  fig16: {plot: swailem.figures.snapshots.movie, studies: [waves_10_frames]}
+  fig18: {plot: swailem.figures.snapshots.movie, studies: [waves_30_frames]}

@@ -1,6 +1,6 @@
 title: Stochastic resonance for two competing species in the presence of colored noise
 citation: D. Valenti, A. Fiasconaro and B. Spagnolo
-claims: [valenti]
+claims: [valenti.claims]
 
 studies:
   interaction:
@@ -87,10 +87,10 @@ studies:
     replicates: 190
 
 figures:
-  fig01: {plot: valenti.interaction.potential, studies: [interaction]}
-  fig02: {plot: valenti.interaction.paths, studies: [interaction]}
-  fig03: {plot: valenti.traces.figure, studies: [traces_20]}
-  fig04: {plot: valenti.traces.figure, studies: [traces_2e3]}
-  fig05: {plot: valenti.traces.figure, studies: [traces_2e6]}
-  fig06: {plot: valenti.traces.figure, studies: [traces_2e9]}
-  fig07: {plot: valenti.resonance.figure, studies: [snr]}
+  fig01: {plot: valenti.figures.interaction.potential, studies: [interaction]}
+  fig02: {plot: valenti.figures.interaction.paths, studies: [interaction]}
+  fig03: {plot: valenti.figures.traces.figure, studies: [traces_20]}
+  fig04: {plot: valenti.figures.traces.figure, studies: [traces_2e3]}
+  fig05: {plot: valenti.figures.traces.figure, studies: [traces_2e6]}
+  fig06: {plot: valenti.figures.traces.figure, studies: [traces_2e9]}
+  fig07: {plot: valenti.figures.resonance.figure, studies: [snr]}

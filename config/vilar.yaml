@@ -1,6 +1,6 @@
 title: Effects of noise in symmetric two-species competition
 citation: J. M. G. Vilar and R. V. Solé, Phys. Rev. Lett. 80, 4099 (1998)
-claims: [vilar]
+claims: [vilar.claims]
 
 studies:
   traces:
@@ -62,10 +62,10 @@ studies:
               2450, 2475, 2500, 2525, 2550, 2575, 2600, 2625, 2650, 2675, 2700, 2725]
 
 figures:
-  fig01: {plot: vilar.traces.figure, studies: [traces]}
-  fig02: {plot: vilar.resonance.figure, studies: [snr]}
-  fig03: {plot: vilar.patterns.cycle, studies: [cycle]}
-  fig04: {plot: vilar.patterns.cases, studies: [patterns]}
+  fig01: {plot: vilar.figures.traces.figure, studies: [traces]}
+  fig02: {plot: vilar.figures.resonance.figure, studies: [snr]}
+  fig03: {plot: vilar.figures.patterns.cycle, studies: [cycle]}
+  fig04: {plot: vilar.figures.patterns.cases, studies: [patterns]}
 
 movies:
-  fig03: {plot: vilar.patterns.movie, studies: [cycle_frames]}
+  fig03: {plot: vilar.figures.patterns.movie, studies: [cycle_frames]}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from econoise import experiments
 from econoise.cli.catalogue import HEADINGS, parameter_rows
-from econoise.experiments._base import Experiment
+from econoise.kit.experiments import Experiment
 
 DOCS = Path(__file__).parent.parent / "docs"
 MARK = "<!-- The rest is generated: ./run python -m scripts.reference_docs -->"

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import econoise
-from econoise.pipeline.project import ROOT, load_project
-from econoise.pipeline.study import read_study
+from econoise.studies.project import ROOT, load_project
+from econoise.studies.study import read_study
 from scripts import reference_docs
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,7 +5,7 @@ import yaml
 from packaging.requirements import Requirement
 
 import econoise
-from econoise.pipeline.project import ROOT
+from econoise.studies.project import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 

@@ -28,10 +28,10 @@ def run(
 
     import pyarrow as pa
 
-    from econoise.pipeline.grid import Grid
-    from econoise.pipeline.simulate import row_groups
-    from econoise.pipeline.study import check_study
-    from econoise.pipeline.tidy import table_description, tidy
+    from econoise.steps.simulate import row_groups
+    from econoise.steps.tidy import table_description, tidy
+    from econoise.studies.grid import Grid
+    from econoise.studies.study import check_study
 
     values = {"experiment": experiment, "parameters": parameters, "sweep": sweep}
     study = check_study(values | {"replicates": replicates, "seed": seed}, "econoise.run")

@@ -8,12 +8,12 @@ import pytest
 import econoise
 from econoise import experiments
 from econoise.cli.catalogue import starter_study
-from econoise.experiments._base import SPECIES
-from econoise.figures import output, overview
-from econoise.pipeline import aggregate, simulate
-from econoise.pipeline.grid import Grid
-from econoise.pipeline.study import check_study, read_study
-from econoise.store.result import Result
+from econoise.kit.experiments import SPECIES
+from econoise.kit.results import Result
+from econoise.plots import output, overview
+from econoise.steps import aggregate, simulate
+from econoise.studies.grid import Grid
+from econoise.studies.study import check_study, read_study
 
 
 @pytest.mark.parametrize("name", experiments.names())
@@ -47,7 +47,7 @@ def test_starter_runs_gives_its_declared_columns_and_plots(name, tmp_path):
 
 def test_planning_the_papers_imports_nothing_heavy():
     script = (
-        "import sys; from econoise.pipeline.project import load_project; load_project({}).grids();"
+        "import sys; from econoise.studies.project import load_project; load_project({}).grids();"
         "print({'numba', 'scipy', 'pandas', 'pyarrow', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -9,8 +9,8 @@ import sys
 import pandas as pd
 import pytest
 
-from econoise.pipeline import lock
-from econoise.pipeline.project import ROOT
+from econoise.steps import lock
+from econoise.studies.project import ROOT
 
 MAP, FLOW = "figures/smoke/vilar/fig03.pdf", "figures/smoke/park/fig01.pdf"
 

@@ -12,7 +12,7 @@ rule judge:
     params:
         modules=lambda wildcards: ",".join(project.papers[wildcards.paper].claims),
         changed=lambda wildcards: ",".join(sorted(s for p, s in project.changed if p == wildcards.paper)) or "-",
-        code=lambda wildcards: code("judge", *(f"claims.{m}" for m in project.papers[wildcards.paper].claims)),
+        code=lambda wildcards: code("judge", *(f"papers.{m}" for m in project.papers[wildcards.paper].claims)),
     shell:
         "step judge {output.claims:q} {params.modules:q} {params.changed:q} 2> {log:q}"
 

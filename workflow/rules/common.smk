@@ -11,8 +11,9 @@ from snakemake.settings.types import DeploymentMethod
 
 from econoise.errors import InputError
 from econoise.fingerprint import fingerprint
-from econoise.pipeline import lock, logs
-from econoise.pipeline.project import OWN, ROOT, load_project
+from econoise.steps import lock
+from econoise.steps import logs
+from econoise.studies.project import OWN, ROOT, load_project
 
 try:
     project = load_project(config)
@@ -31,10 +32,10 @@ IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_met
 QUICK_SECONDS = 20
 STARTED = time.time()
 
-# In a rule, `step NAME` runs the module econoise.pipeline.NAME. The interpreter's path stays out of the rules
+# In a rule, `step NAME` runs the module econoise.steps.NAME. The interpreter's path stays out of the rules
 # themselves, or moving the environment would rerun them all.
 python = "python" if IN_CONDA else shlex.quote(sys.executable)
-prefix = f'set -euo pipefail; step() {{ {python} -P -m econoise.pipeline "$@"; }}; '
+prefix = f'set -euo pipefail; step() {{ {python} -P -m econoise.steps "$@"; }}; '
 shell.prefix(prefix.replace("{", "{{").replace("}", "}}"))
 
 
@@ -48,7 +49,7 @@ wildcard_constraints:
 
 def code(name, *modules):
     """Snakemake sees edits to imported code only through this hash in a rule's params."""
-    return fingerprint(f"econoise.pipeline.{name}", *(f"econoise.{module}" for module in modules))
+    return fingerprint(f"econoise.steps.{name}", *(f"econoise.{module}" for module in modules))
 
 
 def grid_of(wildcards):
@@ -95,7 +96,8 @@ def drawing_folders(wildcards, kind="figures"):
 
 
 def drawing_code(wildcards, kind="figures"):
-    return code("draw", f"figures.{drawing(wildcards, kind).plot.rpartition('.')[0]}")
+    module = drawing(wildcards, kind).plot.rpartition(".")[0]
+    return code("draw", module.removeprefix("econoise.") if module.startswith("econoise.") else f"papers.{module}")
 
 
 def figure_files(*papers, suffixes=("pdf", "png", "txt")):

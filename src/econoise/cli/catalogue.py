@@ -11,8 +11,8 @@ from rich.table import Table
 
 from econoise import experiments
 from econoise.errors import InputError
-from econoise.experiments._base import Experiment
-from econoise.pipeline.validation import allowed, inner_model
+from econoise.kit.experiments import Experiment
+from econoise.studies.validation import allowed, inner_model
 
 HEADINGS = ("parameter", "symbol", "default", "allowed", "meaning")
 

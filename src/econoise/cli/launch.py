@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from econoise.errors import InputError
-from econoise.pipeline.project import ROOT
+from econoise.studies.project import ROOT
 
 
 def snakemake_command(slurm: bool, arguments: Sequence[str]) -> list[str]:

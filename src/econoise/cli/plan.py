@@ -7,10 +7,10 @@ from rich.console import Console
 from rich.table import Table
 
 from econoise.errors import InputError
-from econoise.pipeline.grid import Grid
-from econoise.pipeline.project import PRESETS, ROOT, load_project, read_settings, single_study
-from econoise.pipeline.study import read_study
-from econoise.pipeline.yaml_input import read_yaml
+from econoise.studies.grid import Grid
+from econoise.studies.project import PRESETS, ROOT, load_project, read_settings, single_study
+from econoise.studies.study import read_study
+from econoise.studies.yaml_input import read_yaml
 
 # What the steps cost apart from simulating: starting a process, and drawing.
 _JOB_SECONDS, _TABLE_SECONDS, _FIGURE_SECONDS, _COMPILE_SECONDS = 1.0, 0.7, 2.5, 3.0

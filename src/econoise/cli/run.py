@@ -14,10 +14,10 @@ from econoise.cli import out_folder
 from econoise.cli.launch import snakemake_command
 from econoise.cli.plan import duration, slurm_batch_seconds
 from econoise.errors import EconoiseError
-from econoise.pipeline import lock, logs
-from econoise.pipeline.grid import Grid
-from econoise.pipeline.project import OWN, read_settings, single_study
-from econoise.pipeline.study import read_study
+from econoise.steps import lock, logs
+from econoise.studies.grid import Grid
+from econoise.studies.project import OWN, read_settings, single_study
+from econoise.studies.study import read_study
 
 
 def counted(number: int, noun: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from econoise.arrays import Array
-from econoise.experiments._base import Columns
+from econoise.kit.experiments import Columns
 
 PLACE = {"time": "Step.", "row": "Row of the site.", "column": "Column of the site."}
 

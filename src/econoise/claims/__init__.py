@@ -1,1 +1,0 @@
-"""Tables in, verdicts out. A claim is a function of the studies that its arguments name."""

@@ -1,0 +1,1 @@
+"""Two coexisting species (Park et al.)."""

@@ -1,0 +1,24 @@
+import math
+
+import numpy as np
+
+from econoise.experiments.coexistence._coexistence import Driven
+from econoise.experiments.general.network_extinction_runs import TABLES, passage
+from econoise.kit.experiments import Cost, Tables, experiment, parameter
+
+
+class Settings(Driven):
+    system_size: float = parameter(60, "Scale of the population.", "M", ge=1, le=1e12)
+    duration: float = parameter(1e6, "Time after which a run is censored.", seeds=False, gt=0)
+
+    def cost(self) -> Cost:
+        # A rough fit of the lifetime near the default rates, good for planning only.
+        exponent = 0.3 * self.system_size * ((self.payoff - 1) / (self.payoff + 1)) ** 1.18
+        lifetime = min(self.duration, 30 + 30 * math.exp(min(exponent, 500)) / math.sqrt(self.system_size))
+        return Cost(4e-4 + 3.5e-8 * 4 * self.birth * self.model.abundance * lifetime, 12)
+
+
+@experiment(TABLES)
+def extinction_runs(p: Settings, rng: np.random.Generator) -> Tables:
+    """Simulated times until one of two coexisting species is lost (Park et al.'s model)."""
+    return passage(p.network(), "any", p.duration, math.inf, rng)

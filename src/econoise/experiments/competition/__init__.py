@@ -1,0 +1,1 @@
+"""Two competing species (Vilar and Solé; Valenti et al.)."""

@@ -1,0 +1,1 @@
+"""Predators and prey (Swailem and Täuber)."""

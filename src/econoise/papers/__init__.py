@@ -1,0 +1,1 @@
+"""Our papers: each one's figures and claims, written with the kit."""

@@ -1,0 +1,1 @@
+"""Our own checks, beyond the four papers."""

@@ -1,0 +1,1 @@
+"""Our claims, by subject."""

@@ -1,0 +1,33 @@
+"""Readings of the extinction studies."""
+
+import numpy as np
+
+from econoise.kit.estimates import Array
+from econoise.kit.results import Result
+
+
+def per_size(action: Result, column: str) -> float:
+    """The action or χ_S divided by M; both are proportional to it."""
+    return float(action["action"][column].iloc[0] / action.parameters["system_size"])
+
+
+def mean_times(study: Result) -> Array:
+    return np.asarray(study["extinction_time"]["mean_time"])
+
+
+def driven_ratios(study: Result) -> tuple[Array, Array, Array]:
+    """Amplitudes, the mean time at each over that at amplitude 0, and the ratio's standard error."""
+    table, static = study["extinction_time"], study.at(amplitude=0)["extinction_time"]
+    ratio = table["mean_time"] / static["mean_time"].iloc[0]
+    relative = [frame.get("mean_time_error", 0) / frame["mean_time"] for frame in (table, static)]
+    error = ratio * np.hypot(relative[0], relative[1].iloc[0]) * (table["amplitude"] > 0)
+    return table["amplitude"].to_numpy(), ratio.to_numpy(), error.to_numpy()
+
+
+def rate_increase(study: Result, frequency: float) -> tuple[Array, Array]:
+    """Payoffs, and the share by which the drive raises the extinction rate at each."""
+    table = study["extinction_time"].set_index("payoff")
+    static = table[table["amplitude"] == 0]["mean_time"]
+    driven = table[(table["amplitude"] > 0) & (table["frequency"] == frequency)]["mean_time"]
+    increase = (static / driven - 1).dropna()
+    return increase.index.to_numpy(), increase.to_numpy()

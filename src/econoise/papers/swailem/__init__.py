@@ -1,0 +1,1 @@
+"""Swailem and Täuber, Phys. Rev. E 107, 064144 (2023)."""

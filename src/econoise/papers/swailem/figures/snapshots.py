@@ -1,0 +1,59 @@
+"""Figs. 8, 16 and 18: snapshots of the lattice."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from econoise.kit.estimates import Array
+from econoise.kit.plates import COLUMN, PAGE, Plate, grid_of, panels, picture, title
+from econoise.kit.results import Result
+from econoise.models.predator_prey import PredatorPrey
+from econoise.papers.swailem.figures.common import setting
+from econoise.papers.swailem.readings import lattice
+
+_RED, _BLUE = np.array([1, 0.25, 0.1]), np.array([0.1, 0.35, 1])
+
+
+def _frames(study: Result) -> Iterator[tuple[str, Array]]:
+    """A label and an image for each time. Brightness goes as the root of the count, so that one shows."""
+    model, run = PredatorPrey.of(study.parameters), lattice.first_survivor(study)
+    predators, prey = (lattice.sites(study, name)[run] for name in lattice.SPECIES)
+    full = max(model.capacity_low, model.capacity_high)
+    for time, a, b in zip(study["sites"]["time"].unique(), predators, prey, strict=True):
+        colour = np.sqrt(a / full)[..., None] * 1.4 * _RED + np.sqrt(b / full)[..., None] * _BLUE
+        yield f"$t = {time}$, $K = {model.capacity(time):g}$", colour.clip(0, 1)
+
+
+def _key(fig: Figure) -> None:
+    colours = {"predators": _RED, "prey": _BLUE, "both": (0.9 * _RED + 0.7 * _BLUE).clip(0, 1), "empty": np.zeros(3)}
+    patches = [Patch(color=tuple(colour), label=name) for name, colour in colours.items()]
+    fig.legend(handles=patches, loc="outside lower center", ncols=4, handlelength=1, columnspacing=1)
+
+
+def figure(study: Result) -> Plate:
+    frames = list(_frames(study))
+    fig, axes = grid_of(len(frames), 4, PAGE, 1.85)
+    for index, (ax, (label, image)) in enumerate(zip(axes, frames, strict=True)):
+        picture(ax, image)
+        title(ax, index, label)
+    _key(fig)
+    alive = int(lattice.survived(study).sum())
+    chosen = "the first whose predators survive" if alive else "as in all, the predators die out"
+    which = f"replicate {lattice.first_survivor(study)}, {chosen} ({alive} of {study.replicates} runs keep them)"
+    return Plate(
+        fig,
+        "One run of the lattice; brighter sites hold more individuals, and t counts Monte Carlo steps. "
+        f"{setting(study)}.{f' Shown is {which}.' if study.replicates > 1 else ''}",
+    )
+
+
+def movie(study: Result) -> Iterator[Figure]:
+    fig, (ax,) = panels(height=COLUMN + 0.4)
+    shown = picture(ax, np.zeros((study.parameters["size"],) * 2 + (3,)))
+    _key(fig)
+    for label, image in _frames(study):
+        shown.set_data(image)
+        ax.set_title(label)
+        yield fig

@@ -1,0 +1,1 @@
+"""Valenti, Fiasconaro and Spagnolo, on two competing species in coloured noise."""

@@ -1,1 +1,0 @@
-"""Studies, grids, jobs and the steps that the workflow runs."""

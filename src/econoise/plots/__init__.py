@@ -1,0 +1,1 @@
+"""The default plot of a study, and saving figures."""

@@ -1,0 +1,45 @@
+"""Saving figures so that the same tables give the same bytes."""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from econoise.atomic import atomic, remove_partial, write_text
+from econoise.kit.plates import SETTINGS, Plate
+
+_FRAME_MILLISECONDS = 100
+
+
+def style() -> AbstractContextManager[Any]:
+    """Our settings, over Matplotlib's defaults and not over the user's."""
+    return matplotlib.style.context(SETTINGS, after_reset=True)
+
+
+def save_plate(plate: Plate, path: Path) -> None:
+    """Write a PDF, a PNG and the caption as text, side by side."""
+    stamps: dict[str, Any] = {"png": {"Software": "econoise"}, "pdf": {"Creator": "econoise", "CreationDate": None}}
+    for kind, metadata in stamps.items():
+        remove_partial(path.with_suffix(f".{kind}"))
+        with atomic(path.with_suffix(f".{kind}")) as temporary:
+            plate.figure.savefig(temporary, format=kind, metadata=metadata)
+        plate.figure.set_layout_engine(None)  # Laid out once, for both.
+    write_text(path.with_suffix(".txt"), plate.caption + "\n")
+
+
+def save_movie(frames: Iterable[Figure], path: Path) -> None:
+    images = []
+    for figure in frames:
+        figure.set_dpi(130)
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+        figure.set_layout_engine(None)
+        images.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB").quantize(128))
+    with atomic(path) as temporary:
+        images[0].save(temporary, "GIF", save_all=True, append_images=images[1:], duration=_FRAME_MILLISECONDS, loop=0)

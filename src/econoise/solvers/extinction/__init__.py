@@ -1,0 +1,1 @@
+"""Exact times to extinction, from the master equation."""

@@ -1,0 +1,1 @@
+"""Populations on a lattice."""

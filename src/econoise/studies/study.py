@@ -1,0 +1,161 @@
+"""A study: an experiment, its parameters, a sweep and a number of replicates, checked before anything runs."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from econoise import experiments
+from econoise.errors import InputError
+from econoise.kit.experiments import Cost, Experiment, Parameters, Strict
+from econoise.store import sweep
+from econoise.studies.validation import brief, validate
+from econoise.studies.yaml_input import read_yaml
+
+MOST_POINTS = 100_000
+MOST_RUNS = 10_000_000
+MOST_MEMORY = 16e9
+MOST_SECONDS = 30 * 86400
+
+
+class _Range(Strict):
+    start: float = Field(alias="from")
+    to: float
+    points: int = Field(ge=1, le=MOST_POINTS)
+    scale: Literal["linear", "log"] = "linear"
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.scale == "log" and min(self.start, self.to) <= 0:
+            raise ValueError("on a log scale, from and to must be > 0")
+        if self.points == 1 and self.start != self.to:
+            raise ValueError("points must be at least 2 to reach from one end to the other")
+        return self
+
+    def values(self) -> list[float]:
+        """Rounded to 12 digits, so that 0.3 is the 0.3 that one would type, and a crossing of 0 is 0."""
+        spaced = (np.geomspace if self.scale == "log" else np.linspace)(self.start, self.to, self.points)
+        tiny = 1e-14 * abs(self.to - self.start) * (self.scale == "linear")
+        return [0.0 if abs(value) < tiny else float(f"{value:.12g}") for value in spaced]
+
+
+class _Outline(Strict):
+    experiment: str
+    parameters: dict[str, Any] | None = None
+    sweep: Any = None
+    replicates: int = Field(1, ge=1, le=MOST_RUNS)
+    seed: int = Field(1, ge=0)
+
+
+@dataclass(frozen=True)
+class Study:
+    experiment: Experiment
+    description: dict[str, Any]
+    """The study with every default and range written out; itself a valid study, and what tables carry."""
+    points: list[Parameters]
+    costs: list[Cost]
+
+    @property
+    def replicates(self) -> int:
+        return int(self.description["replicates"])
+
+
+def read_study(path: Path) -> Study:
+    return check_study(read_yaml(path), str(path))
+
+
+def check_study(values: Any, source: str) -> Study:
+    """Raises InputError, whose message starts with `source`."""
+    try:
+        return _check(validate(_Outline, values, str))
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _check(outline: _Outline) -> Study:
+    experiment = experiments.get(outline.experiment)
+    listed = isinstance(outline.sweep, list) and outline.sweep
+    grids = [{}] if outline.sweep is None else [_grid(grid) for grid in listed or [outline.sweep]]
+    replicates = outline.replicates if experiment.stochastic else 1
+    count = sum(math.prod(map(len, grid.values())) for grid in grids)
+    if count > MOST_POINTS:
+        raise InputError(f"sweep: {count:,} grid points are more than the limit of {MOST_POINTS:,}.")
+    if count * replicates > MOST_RUNS:
+        raise InputError(f"replicates: {count * replicates:,} runs are more than the limit of {MOST_RUNS:,}.")
+
+    keys, points, checked = sweep.swept_keys({"sweep": grids}), [], []
+    for grid in grids:
+        found = [_point(experiment, outline.parameters or {}, v) for v in sweep.swept_values({"sweep": [grid]})]
+        dumps = [point.model_dump(mode="json") for point in found]
+        checked.append(
+            {key: list(dict.fromkeys(sweep.value_at(d, key) for d in dumps)) for key in grid | dict.fromkeys(keys)}
+        )
+        points += found
+    if len({point.model_dump_json() for point in points}) < count:
+        raise InputError("sweep: the same point is listed twice, and would only repeat the same runs.")
+    description = {
+        "experiment": experiment.name,
+        "parameters": points[0].model_dump(mode="json", exclude=set(keys)),
+        "sweep": checked if keys else [{}],
+        "replicates": replicates,
+        "seed": outline.seed if experiment.stochastic else 0,
+    }
+    return Study(experiment, description, points, [_cost(point) for point in points])
+
+
+def _grid(axes: Any) -> dict[str, list[Any]]:
+    if not isinstance(axes, dict):
+        raise InputError(f"sweep: expected parameters with their values, not {brief(axes)}; or leave sweep out.")
+    grid = {}
+    for key, values in axes.items():
+        if isinstance(values, dict):
+            values = validate(_Range, values, partial(_dotted, f"sweep.{key}")).values()
+        values = list(values) if isinstance(values, list | tuple | range | np.ndarray) else [values]
+        if values in ([], [None]):
+            raise InputError(f"sweep.{key}: the sweep is empty; give at least one value.")
+        if any(isinstance(value, list | tuple | dict) for value in values):
+            raise InputError(f"sweep.{key}: only single values can be swept, as in [0.1, 0.2].")
+        grid[str(key)] = [value.item() if isinstance(value, np.generic) else value for value in values]
+    return grid
+
+
+def _dotted(*parts: str) -> str:
+    return ".".join(filter(None, parts))
+
+
+def _point(experiment: Experiment, parameters: dict[str, Any], values: dict[str, Any]) -> Parameters:
+    def name(key: str) -> str:
+        if key or not values:
+            return _dotted("sweep" if key in values else "parameters", key)
+        return f"at {', '.join(f'{key}={value}' for key, value in values.items())}"
+
+    try:
+        merged = sweep.with_values(parameters, values)
+    except (LookupError, ValueError, TypeError):
+        dotted = " or ".join(key for key in values if "." in key)
+        raise InputError(f"sweep: {dotted} is not inside the parameters. Lists count from 0.") from None
+    return validate(experiment.parameters, merged, name)
+
+
+def _cost(point: Parameters) -> Cost:
+    try:
+        cost = point.cost()
+    except (OverflowError, ZeroDivisionError):
+        cost = Cost(math.inf, math.inf, math.inf)
+    except ValueError as error:
+        raise InputError(f"parameters: {error}.") from None
+    if not cost.memory_bytes <= MOST_MEMORY:
+        raise InputError(
+            f"parameters: one run would need about {cost.memory_bytes / 1e9:.3g} GB of memory; the limit is "
+            f"{MOST_MEMORY / 1e9:g} GB. Lower its size, or the number of steps or samples."
+        )
+    if not cost.seconds + cost.shared_seconds <= MOST_SECONDS:
+        raise InputError(
+            f"parameters: one run would take about {(cost.seconds + cost.shared_seconds) / 86400:.3g} days; the "
+            f"limit is {MOST_SECONDS // 86400}. Lower its size, duration or number of steps."
+        )
+    return cost

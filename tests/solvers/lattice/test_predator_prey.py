@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from econoise.models.predator_prey import PredatorPrey
+from econoise.numerics.random import BLOCK, fill_words, generator_state
+from econoise.solvers.lattice import draws
+from econoise.solvers.lattice.predator_prey import Lattice
+from tests import lattice_reference as reference
+from tests.helpers import assert_mean, assert_same_mean
+
+
+def observed(densities, counts):
+    """Densities over time, with their variances, and the final state's local structure."""
+    a, b = counts.astype(float)
+    local = [a * a, b * b, a * b, a * np.roll(b, 1, 0), b * np.roll(b, 1, 1), a[0], b[:, -1], a + b == 0]
+    return [*densities[:, ::4].ravel(), *densities[:, -1] ** 2, *(field.mean() for field in local)]
+
+
+@pytest.mark.parametrize(
+    ("model", "size", "density", "cull", "runs"),
+    [
+        (PredatorPrey(0.1, 0.1, 0.1, 1, 10, 6, 6), 16, 0.5, False, 1500),
+        (PredatorPrey(0.5, 0.3, 0.2, 2, 15, 3, 7), 13, 0.25, False, 1000),
+        (PredatorPrey(0.6, 0.2, 0.1, 2, 6, 4, 4), 12, 1, True, 1000),
+        (PredatorPrey(1.0, 0.5, 1.0, 3, 3, 5, 5), 2, 1, False, 2000),
+        (PredatorPrey(0.5, 0.5, 0.02, 20, 100, 5, 5), 6, 8, False, 500),
+        (PredatorPrey(0.9, 0.5, 0.003, 300, 400, 5, 5), 3, 100, False, 100),
+    ],
+    ids=["paper", "odd size, full byte", "culling", "certain events", "two bytes", "four bytes"],
+)
+def test_same_distribution_as_the_literal_steps(model, size, density, cull, runs, rng):
+    fast, literal = [], []
+    for _ in range(runs):
+        lattice = Lattice(model, size, density, cull, rng)
+        lattice.advance_to(24)
+        fast.append(observed(lattice.densities()[:, 1:], lattice.occupation()))
+        counts = reference.scatter(size, density, rng)
+        literal.append(observed(reference.simulate(model, counts, range(24), rng, cull), counts))
+    assert_same_mean(fast, literal)
+
+
+def test_tables_and_general_path_give_the_same_run():
+    # A capacity that is never in force widens the sites, and changes nothing else.
+    runs = [
+        Lattice(PredatorPrey(0.4, 0.3, 0.2, 9, high, 99, 1), 50, 0.5, False, np.random.default_rng(3))
+        for high in (9, 99)
+    ]
+    for run in runs:
+        run.advance_to(60)
+    assert runs[0].occupation().dtype != runs[1].occupation().dtype
+    np.testing.assert_array_equal(runs[0].occupation(), runs[1].occupation())
+
+
+def test_pausing_does_not_change_a_run():
+    runs = [Lattice(PredatorPrey(0.3, 0.3, 0.2, 1, 5, 7, 4), 20, 0.5, True, np.random.default_rng(3)) for _ in range(2)]
+    runs[0].advance_to(40)
+    for time in range(41):
+        runs[1].advance_to(time)
+    np.testing.assert_array_equal(runs[0].densities(), runs[1].densities())
+
+
+def test_sites_neighbours_and_fates_are_drawn_fairly(rng):
+    size, state, blocks = 7, generator_state(rng), []
+    for _ in range(2000):
+        words, block = np.empty(BLOCK, np.uint64), np.empty(3 * BLOCK, np.uint32)
+        fill_words(state, words)
+        draws.decode(words.view(np.uint32), size, draws.fate_limits(0.3, 0.6), block)
+        blocks.append(block.reshape(3, -1))
+    site, neighbour, luck = np.hstack(blocks)[:, np.hstack(blocks)[2] != 0].astype(int)
+    pairs, counts = np.unique(site * size**2 + neighbour, return_counts=True)
+    rows, columns = np.subtract(*(np.divmod(index, size) for index in np.divmod(pairs, size**2))) % size
+    assert len(pairs) == 4 * size**2
+    assert set(zip(rows, columns, strict=True)) == {(0, 1), (0, 6), (1, 0), (6, 0)}
+    assert stats.chisquare(counts).pvalue > 1e-4
+    dies, breeds = (luck & flag != 0 for flag in (draws.DIES, draws.BREEDS))
+    assert_mean(np.transpose([dies, breeds, dies & breeds]), [0.3, 0.6, 0.18])
+
+
+@pytest.mark.parametrize("probability", [0, 1e-5, 0.1, 0.9, 1])
+def test_predation_tables_are_binomial(probability):
+    _, limits = draws.predation_tables(probability)
+    n, k = np.indices(limits.shape)
+    np.testing.assert_allclose(limits / 2**32, stats.binom.cdf(k, n, probability), atol=2.0**-32)
+
+
+def test_without_predators_the_prey_fill_the_lattice_and_stay(rng):
+    lattice = Lattice(PredatorPrey(0.5, 1, 0, 3, 20, 10**4, 10**4), 64, 0.25, False, rng)
+    lattice.advance_to(2 * 10**5)
+    assert lattice.densities()[:, -1].tolist() == [0, 20]
+
+
+def late_means(model, runs, rng):
+    means = []
+    for _ in range(runs):
+        lattice = Lattice(model, 256, 0.25, False, rng)
+        lattice.advance_to(1499)
+        means.append(lattice.densities()[:, 500:].mean(1))
+    return means
+
+
+def test_known_means_under_switching(rng):
+    assert_mean(late_means(PredatorPrey(0.1, 0.1, 0.1, 1, 10, 50, 50), 4, rng), [1.038, 0.941], slack=0.001)
+
+
+def test_known_means_at_fixed_capacity(rng):
+    assert_mean(late_means(PredatorPrey(0.1, 0.1, 0.1, 3, 3, 50, 50), 4, rng), [0.640, 1.141], slack=0.001)
+
+
+def test_a_third_of_the_wave_runs_lose_their_predators_early(rng):
+    lost = []
+    for _ in range(150):
+        lattice = Lattice(PredatorPrey(0.5, 0.5, 0.1, 1, 10, 15, 15), 256, 0.25, False, rng)
+        lattice.advance_to(45)
+        lost.append(lattice.densities()[0, -1] == 0)
+    assert_mean(lost, 1 / 3)

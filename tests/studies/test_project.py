@@ -1,0 +1,81 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from econoise import InputError
+from econoise.fingerprint import dependencies
+from econoise.steps.draw import plotting_function
+from econoise.studies.grid import Grid
+from econoise.studies.project import load_project
+from econoise.studies.study import check_study
+
+
+def test_every_figure_of_the_papers_is_configured():
+    papers = load_project({}).papers
+    for name, count in {"vilar": 4, "valenti": 7, "park": 4, "swailem": 20, "beyond": 5}.items():
+        assert list(papers[name].figures) == [f"fig{number + 1:02}" for number in range(count)]
+        for drawing in (*papers[name].figures.values(), *papers[name].movies.values()):
+            assert plotting_function(drawing.plot).__code__.co_argcount == len(drawing.studies)
+            assert set(drawing.studies) <= set(papers[name].studies)
+
+
+def test_the_paper_preset_only_adds_to_the_standard_one():
+    standard, paper = (load_project({"preset": preset}) for preset in ("standard", "paper"))
+    assert not standard.changed | paper.changed
+    for key, study in standard.studies.items():
+        assert paper.studies[key].replicates >= study.replicates
+        assert all(point in paper.studies[key].points for point in study.points)
+
+
+def overlaid(tmp_path, text):
+    path = tmp_path / "my idea;.yaml"
+    path.write_text(text)
+    return load_project({"overlay": str(path)})
+
+
+def test_an_overlay_has_its_own_folder_and_marks_what_it_changes(tmp_path):
+    text = "park: {every: {parameters: {payoff: 3}}}\nvilar: {snr: {replicates: 2, parameters: {offset: -0.01}}}"
+    project = overlaid(tmp_path, text)
+    assert project.label == "standard-my_idea_"
+    assert project.changed == {("park", "flow"), ("park", "paths")}
+    assert project.studies["park", "flow"].points[0].payoff == 3
+    assert project.studies["vilar", "snr"].replicates == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("prak: {}", r"prak: unknown key. Did you mean 'park'"),
+        ("park: {flwo: {}}", r"park.flwo: unknown key. Did you mean 'flow'"),
+        ("park: {every: {parameters: {payof: 3}}}", r"Did you mean 'payoff'"),
+        ("park: {flow: {parameters: {payoff: 0.5}}}", r"park.flow: parameters.payoff: 0.5 is not allowed"),
+        ("vilar: {snr: {parameters: {noise: 0.1}}}", r"this study sweeps it"),
+        ("park: 3", r"park: expected keys with values"),
+    ],
+)
+def test_mistakes_in_an_overlay(text, message, tmp_path):
+    with pytest.raises(InputError, match=rf"my idea;.yaml: .*{message}"):
+        overlaid(tmp_path, text)
+
+
+@given(st.integers(1, 40), st.floats(1e-3, 100), st.sampled_from([1, 3, 130]))
+def test_jobs_hold_every_run_once(replicates, seconds, points):
+    sweep = {"offset": [0, 0.01], "noise": [(n + 1) * 1e-6 for n in range(points)]}
+    grid = Grid.of(
+        check_study({"experiment": "competition_snr", "sweep": sweep, "replicates": replicates}, ""), seconds
+    )
+    work = [part for job in grid.jobs for part in job.work]
+    runs = [(point, run) for group, first, last in work for run in range(first, last) for point in grid.groups[group]]
+    assert sorted(runs) == [(point, run) for point in range(2 * points) for run in range(replicates)]
+
+
+def test_a_started_study_keeps_its_jobs_under_another_profile(tmp_path):
+    study = check_study({"experiment": "lattice_densities", "replicates": 100}, "")
+    Grid.of(study, 900).write(tmp_path)
+    assert len(Grid.of(study).or_stored(tmp_path).jobs) == 1 < len(Grid.of(study).jobs)
+
+
+def test_code_hashes_follow_imports_inside_functions_and_no_further():
+    found = dependencies("econoise.experiments.predator_prey.lattice_densities", "econoise.steps.simulate")
+    assert {"econoise.solvers.lattice.draws", "econoise.numerics.random"} <= found
+    assert not [module for module in found if "sde" in module or "figures" in module or "claims" in module]
