@@ -7,6 +7,8 @@ min_version("9.27")
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/jobs.smk"
+include: "workflow/rules/hooks.smk"
 
 
 rule all:

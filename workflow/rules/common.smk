@@ -1,9 +1,7 @@
 # Reads the configuration, and answers the rules' questions about it. No rule knows a particular figure.
 
-import math
 import shlex
 import sys
-import time
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -29,8 +27,6 @@ FIGURES = f"figures/{project.label}"
 LOGS = f"{RESULTS}/logs"
 ENVIRONMENT = str(ROOT / "environment.yml")
 IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-QUICK_SECONDS = 20
-STARTED = time.time()
 
 # In a rule, `step NAME` runs the module econoise.steps.NAME. The interpreter's path stays out of the rules
 # themselves, or moving the environment would rerun them all.
@@ -52,34 +48,6 @@ def code(name, *modules):
     return fingerprint(f"econoise.steps.{name}", *(f"econoise.{module}" for module in modules))
 
 
-def grid_of(wildcards):
-    return grids[wildcards.paper, wildcards.study]
-
-
-def grid_file(wildcards):
-    return str(grid_of(wildcards).file(project.folder(wildcards.paper, wildcards.study)))
-
-
-def shards(wildcards):
-    folder = project.folder(wildcards.paper, wildcards.study)
-    return [f"{folder}/shards/{job}.parquet" for job in range(len(grid_of(wildcards).jobs))]
-
-
-def quick_studies():
-    """A pattern for the studies that end sooner than a scheduler would start them."""
-    slow = {study for (_, study), grid in grids.items() if grid.seconds > QUICK_SECONDS or study == OWN}
-    return "|".join(sorted({study for _, study in grids} - slow)) or "-"
-
-
-def memory_mb(wildcards, attempt):
-    return 2**attempt * grid_of(wildcards).jobs[int(wildcards.job)].memory_mb
-
-
-def minutes(wildcards, attempt):
-    """Three times the estimate, since nodes differ, and five minutes to start and compile."""
-    return 2 ** (attempt - 1) * math.ceil(5 + 3 * grid_of(wildcards).jobs[int(wildcards.job)].seconds / 60)
-
-
 def drawing(wildcards, kind="figures"):
     known = getattr(project.papers[wildcards.paper], kind)
     if wildcards.figure not in known:
@@ -96,8 +64,8 @@ def drawing_folders(wildcards, kind="figures"):
 
 
 def drawing_code(wildcards, kind="figures"):
-    module = drawing(wildcards, kind).plot.rpartition(".")[0]
-    return code("draw", module.removeprefix("econoise.") if module.startswith("econoise.") else f"papers.{module}")
+    source = drawing(wildcards, kind).plot.rpartition(".")[0]
+    return code("draw", source.removeprefix("econoise.") if source.startswith("econoise.") else f"papers.{source}")
 
 
 def figure_files(*papers, suffixes=("pdf", "png", "txt")):
@@ -122,22 +90,3 @@ def expected_file(wildcards):
     if project.settings.preset != "standard" or project.settings.overlay:
         sys.exit("Error: results are on record only for the standard preset, without an overlay.")
     return str(ROOT / "config" / "expected.csv")
-
-
-def lock_results():
-    try:
-        lock.hold(Path(RESULTS))
-    except InputError as error:
-        raise WorkflowError(str(error)) from None
-
-
-def print_failures():
-    print(f"\n{logs.messages(Path(LOGS), STARTED)}\n", file=sys.stderr)
-
-
-def print_summary():
-    made = {str(file) for job in workflow.dag.jobs for file in job.output}
-    if f"{RESULTS}/report.html" in made:
-        print(f"\n{Path(RESULTS, 'summary.txt').read_text()}\nReport:  {RESULTS}/report.html")
-    if project.label != OWN:
-        print(f"Figures: {FIGURES}/\nTables:  {RESULTS}/")
