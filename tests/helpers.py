@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from econoise.models.building import build
 from econoise.models.network import Network
 
 SIGMAS = 4.5
@@ -28,6 +29,11 @@ def order_of_convergence(steps, errors):
 def reactions(*rows):
     """From (equation, rate), or (equation, rate, further keys)."""
     return [{"equation": row[0], "rate": row[1], **(row[2] if len(row) > 2 else {})} for row in rows]
+
+
+def model(species, *rows, **keys):
+    """A Model from starts, reactions as `reactions` takes them, and further keys of the language."""
+    return build({"species": species, "reactions": reactions(*rows), **keys})
 
 
 def network(species, *rows):

@@ -19,5 +19,9 @@ class ComputationError(EconoiseError):
 def suggestion(unknown: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else all of them."""
     names = list(known)
-    nearest = difflib.get_close_matches(str(unknown).lower(), names, n=1)
-    return f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from: {', '.join(names)}."
+    folded = {str(name).lower(): name for name in names}
+    if nearest := difflib.get_close_matches(
+        str(unknown).lower(), folded, n=1, cutoff=0.6 if len(str(unknown)) > 2 else 0.5
+    ):
+        return f"Did you mean {folded[nearest[0]]!r}?"
+    return f"Choose from: {', '.join(names[:40])}{', …' * (len(names) > 40)}." if names else "There is none to choose."

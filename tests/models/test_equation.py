@@ -15,13 +15,13 @@ def test_a_written_equation_reads_back(reactants, products, gap):
     written = [
         f"{gap}+{gap}".join(f"{n}{gap}{name}" for name, n in side.items()) or "0" for side in (reactants, products)
     ]
-    assert parse_equation(f"{gap}->{gap}".join(written)) == (reactants, products)
+    assert parse_equation(f"{gap}->{gap}".join(written)) == (reactants, products, False)
 
 
 @given(st.one_of(st.text(), st.lists(st.sampled_from([*"XY20+ ->()*.٣²", "->", "->"])).map("".join)))
 def test_any_text_is_read_or_refused(text):
     try:
-        reactants, products = parse_equation(text)
+        reactants, products, _ = parse_equation(text)
     except InputError as error:
         assert repr(text) in str(error)
     else:
@@ -29,11 +29,16 @@ def test_any_text_is_read_or_refused(text):
 
 
 def test_repeated_species_add_up():
-    assert parse_equation("X + X + Y → ∅") == ({"X": 2, "Y": 1}, {})
+    assert parse_equation("X + X + Y → ∅") == ({"X": 2, "Y": 1}, {}, False)
+
+
+def test_empty_sides_bursts_and_two_way_arrows():
+    assert parse_equation("-> 100 X") == ({}, {"X": 100}, False)
+    assert parse_equation("A <-> 2 B") == ({"A": 1}, {"B": 2}, True)
 
 
 @pytest.mark.parametrize(
-    "text", ["X", "X -> ", "X <-> Y", "X -> Y -> Z", "1.5 X -> 0", "0 X -> Y", "X -> X", "99 X -> 0", "exit() -> X"]
+    "text", ["X", "->", "X <- Y", "X -> Y -> Z", "1.5 X -> 0", "0 X -> Y", "X -> X", "exit() -> X"]
 )
 def test_bad_equations_are_refused(text):
     with pytest.raises(InputError):

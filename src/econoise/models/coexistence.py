@@ -24,7 +24,10 @@ class Coexistence:
         return cls(**{field.name: parameters[field.name] for field in fields(cls)})
 
     def network(self, amplitude: float = 0, frequency: float = 1) -> Network:
-        """Competition between the species has the rates 1/(M (μ ± ε sin ωt)) (Eqs. 2 and 4)."""
+        return Network.of(**self.keys(amplitude, frequency))
+
+    def keys(self, amplitude: float = 0, frequency: float = 1) -> dict[str, Any]:
+        """In the model language. Competition between the species has the rates 1/(M (μ ± ε sin ωt)) (Eqs. 2 and 4)."""
         reactions: list[dict[str, Any]] = []
         for own, rival, sign in (("X1", "X2", 1), ("X2", "X1", -1)):
             reactions += [
@@ -39,7 +42,7 @@ class Coexistence:
                     "inverse": True,
                 },
             ]
-        return Network.of(dict.fromkeys(("X1", "X2"), max(1, round(self.abundance))), reactions)
+        return {"species": dict.fromkeys(("X1", "X2"), max(1, round(self.abundance))), "reactions": reactions}
 
     @property
     def growth(self) -> float:

@@ -43,7 +43,7 @@ class Network:
         """From starting counts, and reactions with the keys that a study gives them."""
         reactants, products, constants = [], [], []
         for reaction in reactions:
-            left, right = parse_equation(reaction["equation"])
+            left, right, _ = parse_equation(reaction["equation"])
             if unknown := sorted({*left, *right} - set(species)):
                 raise InputError(
                     f"{reaction['equation']!r} names {unknown[0]!r}, but the species are {', '.join(species)}."

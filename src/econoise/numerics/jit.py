@@ -60,12 +60,15 @@ class _Files:
 
 
 class _Cache(caching.FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._py_func = function
+    def __init__(self, function: Callable[..., Any], variant: str) -> None:
+        self._py_func, self._variant = function, variant
         self._name = repr(function)
         self._cache_path = str(_cache_folder())
         self._cache_file = _Files(function)
         self.enable()
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return signature, codegen.magic_tuple(), self._variant
 
     def _load_overload(self, signature: Any, context: Any) -> Any:
         data = self._cache_file.load(self._index_key(signature, context.codegen()))
@@ -76,10 +79,14 @@ class _Cache(caching.FunctionCache):
             self._cache_file.save(self._index_key(signature, result.codegen), result._reduce())
 
 
-def kernel(function: F) -> F:
-    """Compile a function on first use, and keep the machine code between processes."""
+def kernel(function: F, variant: str = "") -> F:
+    """Compile a function on first use, and keep the machine code between processes.
+
+    A closure needs a `variant`: a text that tells it from the others of its name, such as its model's digest.
+    """
+    assert variant or not function.__closure__
     compiled = numba.njit(error_model="numpy")(function)
-    compiled._cache = _Cache(function)
+    compiled._cache = _Cache(function, variant)
     return cast(F, compiled)
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from econoise.kit.experiments import Parameters, Strict, parameter
-from econoise.models.equation import NAME, parse_equation
+from econoise.models.equation import parse_equation
 from econoise.models.network import Network
+from econoise.models.parser import NAME
 
 _TAKEN = {"any", "all", "replicate", "time", "censored", "probability", "energy_error", "lost"}
 

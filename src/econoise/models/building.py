@@ -1,0 +1,275 @@
+"""From the keys of the model language to a Model."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from econoise.errors import InputError, suggestion
+from econoise.models.environments import ColouredNoise, Environment, Series, Telegraph, read_points
+from econoise.models.equation import MOST_REACTANTS, parse_equation
+from econoise.models.evaluation import evaluate
+from econoise.models.expression import ONE, TIME, Expr, apply, leaves, parameter, variable
+from econoise.models.model import Event, Model, Reaction
+from econoise.models.parser import NAME, WORDS, parse
+from econoise.models.scope import BUILT_IN, in_order, resolve, under
+
+_NAME = re.compile(NAME)
+_POSITIVE = ("time_low", "time_high", "period", "correlation_time", "step", "every")
+_NOT_NEGATIVE = ("rate_up", "rate_down", "sd", "at")
+
+
+def build(keys: Mapping[str, Any], neighbours: bool = False) -> Model:
+    """The keys have the shapes that a study's schema ensures; any but `species` may be missing.
+
+    With `neighbours`, the species are followed by their primed twins, which stand for a neighbouring site.
+    """
+    builder = _Builder({key: value for key, value in keys.items() if value}, neighbours)
+    return builder.model()
+
+
+class _Builder:
+    def __init__(self, keys: dict[str, Any], neighbours: bool) -> None:
+        self.keys = keys
+        self.kinds = _declared(keys)
+        self.changing = {"t", *(word for word, kind in self.kinds.items() if kind != "constants")}
+        self.starts = dict(keys.get("species", {}))
+        self.starts |= {f"{word}'": start for word, start in self.starts.items() if neighbours}
+        self.index = {word: index for index, word in enumerate(self.starts)}
+        self.names = {word: variable(index) for word, index in self.index.items()}
+        self.fixed: dict[str, Expr] = {}
+        """The constants at their first values."""
+        self.held: dict[str, int] = {}
+        """The slots of the constants that events set."""
+        self.parameters: list[float] = []
+        self.state = [0.0] * len(self.starts)
+
+    def model(self) -> Model:
+        self.constants()
+        for word, start in self.starts.items():
+            self.state[self.index[word]] = self.value(start, f"species.{word}")
+        given = self.keys.get("environment", {})
+        environments = [self.environment(word, dict(each)) for word, each in given.items() if _is_kind(each)]
+        formulas = {word: each for word, each in given.items() if not _is_kind(each)} | self.keys.get("definitions", {})
+        for word in in_order(formulas, self.kinds):
+            self.names[word] = self.expression(formulas[word], f"{self.kinds[word]}.{word}")
+        reactions = [r for i, each in enumerate(self.keys.get("reactions", ())) for r in self.reactions(i, dict(each))]
+        equations, noises = self.equations()
+        events = [self.event(f"events.{i}", dict(each)) for i, each in enumerate(self.keys.get("events", ()))]
+        recorded = [word for word in self.keys.get("record", ()) if word not in self.index]
+        record = {word: self.expression(word, "record") for word in recorded}
+        model = Model(
+            tuple(self.starts),
+            np.array(self.state, float),
+            np.array(self.parameters, float),
+            tuple(reactions),
+            equations,
+            noises,
+            self.keys.get("calculus") == "stratonovich",
+            tuple(environments),
+            tuple(events),
+            record,
+            self.names,
+        )
+        self.refuse_stale_constants(model)
+        return model
+
+    def lifted(self, value: float) -> Expr:
+        self.parameters.append(value)
+        return parameter(len(self.parameters) - 1)
+
+    def slots(self, *values: float) -> int:
+        self.state += values
+        return len(self.state) - len(values)
+
+    def expression(self, given: float | str, key: str) -> Expr:
+        if not isinstance(given, str):
+            return self.lifted(given)
+        with under(key):
+            return resolve(given, self.names)
+
+    def value(self, given: float | str, key: str) -> float:
+        """Of a number, or of an expression of constants."""
+        if isinstance(given, str):
+            with under(key):
+                (value,) = evaluate([resolve(given, self.fixed, self.changing)], 0, (), self.parameters)
+                if not math.isfinite(value):
+                    raise InputError(f"{given!r} comes out as {value}.")
+            return float(value)
+        return float(given)
+
+    def setting(self, given: Mapping[str, Any], key: str, owner: str) -> Any:
+        """A number of an environment, event or forcing, which holds for the whole run; None if it is left out."""
+        if given.get(key) is None:
+            return None
+        value = self.value(given[key], f"{owner}.{key}")
+        if isinstance(given[key], str) and (changed := self.held.keys() & self.sources(given[key])):
+            raise InputError(f"{owner}.{key}: this is fixed at the start, but an event sets {min(changed)}.")
+        if (key in _POSITIVE and value <= 0) or (key in _NOT_NEGATIVE and value < 0):
+            raise InputError(
+                f"{owner}.{key}: {value:g} is not allowed; it must be {'>' if key in _POSITIVE else '≥'} 0."
+            )
+        return value
+
+    def sources(self, text: str) -> set[str]:
+        """The constants that a text uses, directly or through others."""
+        found, pending = set(), set(parse(text).names)
+        while pending:
+            found |= pending
+            texts = [self.keys["constants"][word] for word in pending if word in self.fixed]
+            pending = {word for each in texts if isinstance(each, str) for word in parse(each).names} - found
+        return found
+
+    def constants(self) -> None:
+        given = self.keys.get("constants", {})
+        assigned = {word for event in self.keys.get("events", ()) for word in dict(event)["set"]}
+        for word in in_order(given, self.kinds):
+            self.names[word] = self.fixed[word] = self.lifted(self.value(given[word], f"constants.{word}"))
+            if word in assigned:
+                self.held[word] = self.slots(self.parameters[-1])
+                self.names[word] = variable(self.held[word])
+
+    def refuse_stale_constants(self, model: Model) -> None:
+        """Whether a constant should follow another that an event sets is anyone's guess."""
+        used = leaves(*model.expressions) if self.held else set()
+        for word, leaf in self.fixed.items():
+            text = self.keys["constants"][word]
+            if leaf in used and isinstance(text, str) and (changed := self.held.keys() & self.sources(text)):
+                raise InputError(
+                    f"constants.{word}: it is computed from {min(changed)}, which an event sets. Move it to "
+                    "definitions if it should follow, or compute it from a constant that no event sets."
+                )
+
+    def environment(self, word: str, given: dict[str, Any]) -> Environment:
+        owner = f"environment.{word}"
+
+        def numbers(*keys: str) -> list[Any]:
+            return [self.setting(given, key, owner) for key in keys]
+
+        self.names[word] = variable(slot := len(self.state))
+        if given["kind"] == "telegraph":
+            telegraph = Telegraph(word, slot, *numbers("low", "high", "rate_up", "rate_down"))
+            if telegraph.rate_up + telegraph.rate_down == 0:
+                raise InputError(f"{owner}: with both rates 0 it has no stationary law to start from.")
+            self.slots(telegraph.low + (telegraph.high - telegraph.low) * telegraph.share_high)
+            return telegraph
+        if given["kind"] == "ornstein_uhlenbeck":
+            noise = ColouredNoise(word, slot, *numbers("mean", "sd", "correlation_time", "start", "step"))
+            self.slots(noise.mean if noise.start is None else noise.start)
+            return noise
+        if given["kind"] == "square":
+            low, high, time_low, time_high = numbers("low", "high", "time_low", "time_high")
+            times = np.array([0, time_low, time_low + time_high])
+            series = Series(word, slot, times, np.array([low, high]), np.zeros(2), True)
+        else:
+            (origin, period), linear = numbers("origin", "period"), given.get("interpolation") != "step"
+            with under(owner):
+                times, values = read_points(given["data"])
+                series = Series.through(word, slot, times - (origin or 0), values, linear, period)
+            if linear:
+                self.names[word] += variable(slot + 1) * (TIME - variable(slot + 2))
+        self.slots(*series.slots_at(0))
+        return series
+
+    def species(self, word: str, key: str) -> int:
+        if word not in self.index:
+            advice = "A prime marks a neighbouring site, in network_lattice only."
+            advice = advice if word[:-1] in self.index and word[-1] == "'" else suggestion(word, self.index)
+            raise InputError(f"{key} names {word!r}, which is not among the species. {advice}")
+        return self.index[word]
+
+    def reactions(self, index: int, given: dict[str, Any]) -> list[Reaction]:
+        owner, text = f"reactions.{index}", given["equation"]
+        *named, reversible = parse_equation(text)
+        sides = [{self.species(w, f"{owner}: {text!r}"): count for w, count in side.items()} for side in named]
+        law = "propensity" if given.get("rate") is None else "rate"
+        laws = given[law] if isinstance(given[law], list | tuple) else [given[law]]
+        if len(laws) != 1 + reversible:
+            wanted = f"two, as in `{law}: [forward, backward]`" if reversible else "one; a reversible one has '<->'"
+            raise InputError(f"{owner}.{law}: {text!r} needs {wanted}.")
+        season, found = self.season(given, owner), []
+        for back, each in enumerate(laws):
+            label = f"{text!r} ({owner}{', backward' * back})"
+            reactants, products = sides[back], sides[1 - back]
+            rate = self.expression(each, f"{owner}.{law}")
+            propensity = flux = factor = rate / season if given.get("inverse") else rate * season
+            if law == "rate":
+                self.check_mass_action(label, rate, reactants)
+                for species, order in reactants.items():
+                    for taken in range(order):
+                        propensity *= apply("max", variable(species) - taken, 0) if taken else variable(species)
+                        flux *= variable(species)
+            found.append(Reaction(label, reactants, products, propensity, flux, factor if law == "rate" else None))
+        return found
+
+    def check_mass_action(self, label: str, rate: Expr, reactants: dict[int, int]) -> None:
+        if sum(reactants.values()) > MOST_REACTANTS:
+            raise InputError(f"{label} has more than {MOST_REACTANTS} reactants; give its `propensity` instead.")
+        if all(leaf.op == "parameter" for leaf in leaves(rate)):
+            value = (
+                evaluate([rate], 0, (), self.parameters)[0] if rate.op != "parameter" else self.parameters[rate.value]
+            )
+            if not 0 <= value < math.inf:
+                raise InputError(f"the rate of {label} is {value:g}; it must be a number ≥ 0.")
+
+    def season(self, given: dict[str, Any], owner: str) -> Expr:
+        """1 + amplitude·sin(2πt/period + phase)."""
+        if not (amplitude := self.setting(given, "amplitude", owner)):
+            return ONE
+        period, phase = (self.setting(given, key, owner) for key in ("period", "phase"))
+        if not period:
+            raise InputError(f"{owner}: a rate with an amplitude needs a period.")
+        if abs(amplitude) > 1 or (given.get("inverse") and abs(amplitude) == 1):
+            strictly = "with inverse, strictly " if given.get("inverse") else ""
+            raise InputError(
+                f"{owner}.amplitude: {amplitude:g} is not allowed; it must lie {strictly}between -1 and 1."
+            )
+        angle = self.lifted(math.tau / period) * TIME + self.lifted(phase or 0)
+        return 1 + self.lifted(amplitude) * apply("sin", angle)
+
+    def equations(self) -> tuple[dict[int, Expr], tuple[dict[int, Expr], ...]]:
+        drift: dict[int, Expr] = {}
+        noises: dict[str | int, dict[int, Expr]] = {}
+        for word, given in self.keys.get("equations", {}).items():
+            index, given = self.species(word, "equations"), dict(given)
+            drift[index] = self.expression(given.get("drift", 0), f"equations.{word}.drift")
+            noise = given.get("noise")
+            for source, each in (noise if isinstance(noise, dict) else {} if noise is None else {"own": noise}).items():
+                coefficient = self.expression(each, f"equations.{word}.noise")
+                noises.setdefault(index if source == "own" else source, {})[index] = coefficient
+        return drift, tuple(noises.values())
+
+    def event(self, owner: str, given: dict[str, Any]) -> Event:
+        slots, assignments = self.index | self.held, {}
+        for word, each in given["set"].items():
+            if word not in slots:
+                advice = suggestion(word, [*self.index, *self.fixed])
+                raise InputError(f"{owner}.set: {word!r} is neither a species nor a constant. {advice}")
+            assignments[slots[word]] = self.expression(each, f"{owner}.set.{word}")
+        early = bool(given.get("values_at_trigger"))
+        if given.get("when") is not None:
+            when = self.expression(given["when"], f"{owner}.when")
+            return Event(owner, assignments, when, at_start=bool(given.get("at_start")), values_at_trigger=early)
+        at, every = (self.setting(given, key, owner) for key in ("at", "every"))
+        return Event(owner, assignments, None, every if at is None else at, every or math.inf, False, early)
+
+
+def _is_kind(environment: Any) -> bool:
+    return not isinstance(environment, str | float | int)
+
+
+def _declared(keys: Mapping[str, Any]) -> dict[str, str]:
+    """The key under which each name is given."""
+    kinds: dict[str, str] = {}
+    for kind in ("species", "constants", "environment", "definitions"):
+        for word in keys.get(kind, ()):
+            if not _NAME.fullmatch(word):
+                raise InputError(f"{kind} {word!r} must be up to 64 letters, digits or _, and start with no digit.")
+            if word in kinds:
+                raise InputError(f"{word!r} stands under both {kinds[word]} and {kind}; rename one.")
+            if kind != "species" and (word in BUILT_IN or word in WORDS):
+                raise InputError(f"{kind}.{word}: expressions have a meaning of their own for {word!r}; rename it.")
+            kinds[word] = kind
+    return kinds

@@ -1,0 +1,91 @@
+"""Environments that are not plain functions of time. Each keeps its present value in a `slot` of the state."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from econoise.arrays import Array
+from econoise.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A square wave or a table, as straight pieces. Its three slots hold a piece's value, slope and start."""
+
+    name: str
+    slot: int
+    times: Array
+    """Where each piece starts, and then where the last one ends."""
+    values: Array
+    slopes: Array
+    periodic: bool
+
+    @classmethod
+    def through(cls, name: str, slot: int, times: Array, values: Array, linear: bool, period: float | None) -> Self:
+        """With a period, the last point leads on to the first."""
+        if period is None:
+            if not times[0] <= 0 <= times[-1]:
+                raise InputError(
+                    f"the table covers the times {times[0]:g} to {times[-1]:g}, but a run starts at 0. "
+                    f"Add `origin: {times[0]:g}` to start at its first row"
+                )
+            times, values = np.append(times, np.nextafter(times[-1], math.inf)), np.append(values, values[-1])
+        elif (span := times[-1] - times[0]) > period * (1 + 1e-12):
+            raise InputError(f"the table spans {span:g}, which is more than its period of {period:g}")
+        elif span < period * (1 - 1e-12):
+            times, values = np.append(times, times[0] + period), np.append(values, values[0])
+        return cls(name, slot, times, values[:-1], linear * np.diff(values) / np.diff(times), period is not None)
+
+    @property
+    def period(self) -> float:
+        return float(self.times[-1] - self.times[0]) if self.periodic else math.inf
+
+    def slots_at(self, t: float) -> tuple[float, float, float]:
+        shift = self.period * math.floor((t - self.times[0]) / self.period) if self.periodic else 0.0
+        piece = np.searchsorted(self.times[1:-1], t - shift, "right")
+        return self.values[piece], self.slopes[piece], self.times[piece] + shift
+
+
+@dataclass(frozen=True)
+class Telegraph:
+    name: str
+    slot: int
+    low: float
+    high: float
+    rate_up: float
+    rate_down: float
+
+    @property
+    def share_high(self) -> float:
+        return self.rate_up / (self.rate_up + self.rate_down)
+
+
+@dataclass(frozen=True)
+class ColouredNoise:
+    """An Ornstein–Uhlenbeck process. It is drawn exactly at the multiples of a step, and held in between."""
+
+    name: str
+    slot: int
+    mean: float
+    sd: float
+    correlation_time: float
+    start: float | None
+    step: float | None
+
+
+Environment: TypeAlias = Series | Telegraph | ColouredNoise
+
+
+@lru_cache(maxsize=64)
+def read_points(text: str) -> tuple[Array, Array]:
+    """Times and values from a table's stored form: "time value; time value; …"."""
+    try:
+        times, values = np.array([row.split() for row in text.strip().rstrip(";").split(";")], float).T
+    except ValueError:
+        raise InputError("data must be pairs of numbers, as in `0 1.5; 10 2`") from None
+    if len(times) < 2 or not np.isfinite([times, values]).all() or (np.diff(times) <= 0).any():
+        raise InputError("a table needs two rows or more, of finite numbers, with rising times")
+    return times, values
