@@ -7,8 +7,10 @@ solvers only inside their functions.
 
 import importlib
 import pkgutil
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from econoise.errors import InputError, suggestion
 from econoise.kit.experiments import Experiment
@@ -36,3 +38,8 @@ def get(name: str) -> Experiment:
         raise InputError(f"Unknown experiment {name!r}. {suggestion(name, names())}")
     experiment: Experiment = getattr(importlib.import_module(f"{__name__}.{_families()[name]}.{name}"), name)
     return experiment
+
+
+def of(study: Mapping[str, Any]) -> Experiment:
+    """The experiment of a study's description."""
+    return get(study["experiment"]).given(study["parameters"])

@@ -4,7 +4,7 @@ import inspect
 import math
 import typing
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -20,13 +20,17 @@ SPECIES = "<species>"
 """In a table's description, stands for one column for each species of a network."""
 
 
-def parameter(default: Any, meaning: str, symbol: str = "", *, seeds: bool = True, **limits: Any) -> Any:
+def parameter(
+    default: Any, meaning: str, symbol: str = "", *, seeds: bool = True, allowed: str = "", **limits: Any
+) -> Any:
     """Declare a parameter; `...` as the default makes it required, and `limits` are pydantic's.
 
     With `seeds=False` it does not enter the random stream. That suits one which says only how long or how
-    closely a run is watched: a longer run then continues the shorter one.
+    closely a run is watched: a longer run then continues the shorter one. `allowed` says in words what it
+    takes, where its type and limits do not.
     """
-    return Field(default, description=meaning, json_schema_extra={"symbol": symbol, "seeds": seeds}, **limits)
+    extra: dict[str, Any] = {"symbol": symbol, "seeds": seeds, "allowed": allowed}
+    return Field(default, description=meaning, json_schema_extra=extra, **limits)
 
 
 class Cost(NamedTuple):
@@ -45,7 +49,16 @@ class Strict(BaseModel):
 
 class Parameters(Strict):
     def cost(self) -> Cost:
+        """It is asked for every point before anything runs, so it must take well under a millisecond."""
         raise NotImplementedError
+
+    def remarks(self) -> list[str]:
+        """Sentences about what the user may not expect. The command and the plot show them."""
+        return []
+
+    def columns(self) -> list[str]:
+        """The columns that are named by the user, not by the experiment."""
+        return []
 
 
 @dataclass(frozen=True)
@@ -53,6 +66,8 @@ class Table:
     """A table's meaning and that of each column. The default plot shows `y` against `x` or the sweep.
 
     A summary is not returned by runs: `summarise` makes it, at each grid point, from all runs' `source`.
+    A table with a `warning` is normally empty. If it has rows, the command and the plot show that sentence, with
+    their number in place of {count}.
     """
 
     meaning: str
@@ -61,6 +76,7 @@ class Table:
     y: Sequence[str] = ()
     source: str | None = None
     summarise: Callable[[Any, Mapping[str, Array]], Columns] | None = None
+    warning: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,6 +86,7 @@ class Experiment:
     tables: Mapping[str, Table]
     lanes: tuple[str, ...]
     stochastic: bool
+    random_if: Callable[[Mapping[str, Any]], bool] | None = None
 
     @property
     def name(self) -> str:
@@ -79,23 +96,34 @@ class Experiment:
     def summary(self) -> str:
         return inspect.getdoc(self.function) or ""
 
+    def given(self, parameters: Mapping[str, Any]) -> "Experiment":
+        """The experiment as it is for a study's parameters."""
+        return replace(self, stochastic=self.random_if(parameters)) if self.random_if else self
+
     def run(self, points: Sequence[Parameters], rng: np.random.Generator) -> list[Tables]:
         """One replicate at each of `points`, which differ only in the lane parameters."""
-        stream = (rng,) if self.stochastic else ()
+        stream = (rng,) if self.stochastic else (None,) if self.random_if else ()
         return self.function(points, *stream) if self.lanes else [self.function(*points, *stream)]
 
 
-def experiment(tables: Mapping[str, Table], lanes: tuple[str, ...] = ()) -> Callable[[Callable[..., Any]], Experiment]:
+def experiment(
+    tables: Mapping[str, Table],
+    lanes: tuple[str, ...] = (),
+    random_if: Callable[[Mapping[str, Any]], bool] | None = None,
+) -> Callable[[Callable[..., Any]], Experiment]:
     """Declare `f(parameters) -> Tables`, or `f(parameters, rng)` if it is random, and its tables.
 
     With `lanes`, f takes a sequence of parameter sets that differ only in those, and returns a list. They
     share a random stream, and the result for one must not depend on the others.
+
+    With `random_if`, the study's parameters decide whether it is random; if it is not, `rng` is None.
     """
 
     def declare(function: Callable[..., Any]) -> Experiment:
         hints = typing.get_type_hints(function)
         first = next(iter(hints.values()))
-        return Experiment(function, typing.get_args(first)[0] if lanes else first, tables, lanes, "rng" in hints)
+        parameters = typing.get_args(first)[0] if lanes else first
+        return Experiment(function, parameters, tables, lanes, "rng" in hints and not random_if, random_if)
 
     return declare
 

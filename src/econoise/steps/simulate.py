@@ -23,7 +23,7 @@ Run: TypeAlias = tuple[int, int, dict[str, pa.RecordBatch]]
 
 def _runs(grid: dict[str, Any], job: int) -> Iterator[Run]:
     study = grid["study"]
-    experiment, swept = experiments.get(study["experiment"]), list(sweep.swept_values(study))
+    experiment, swept = experiments.of(study), list(sweep.swept_values(study))
     for group, first, last in grid["jobs"][job]["work"]:
         indices = grid["groups"][group]
         points = [experiment.parameters(**sweep.with_values(study["parameters"], swept[i])) for i in indices]

@@ -14,7 +14,7 @@ from econoise.store import sweep
 
 
 def table_description(grid: dict[str, Any], name: str) -> dict[str, Any]:
-    experiment = experiments.get(grid["study"]["experiment"])
+    experiment = experiments.of(grid["study"])
     table = experiment.tables[name]
     return {
         "kind": "table",
@@ -22,6 +22,8 @@ def table_description(grid: dict[str, Any], name: str) -> dict[str, Any]:
         "meaning": table.meaning,
         "columns": dict(table.columns),
         "plot": {"x": table.x, "y": list(table.y), "order": list(experiment.tables).index(name)},
+        "warning": table.warning,
+        "remarks": grid["remarks"],
         "stochastic": experiment.stochastic,
         "study": grid["study"],
         "code": grid["code"],
@@ -30,21 +32,27 @@ def table_description(grid: dict[str, Any], name: str) -> dict[str, Any]:
 
 def source_of(grid: dict[str, Any], name: str) -> str:
     """The column of the shards from which a table is made."""
-    return experiments.get(grid["study"]["experiment"]).tables[name].source or name
+    return experiments.of(grid["study"]).tables[name].source or name
 
 
 def tidy(grid: dict[str, Any], name: str, shard_rows: Iterable[pa.Table]) -> Iterator[pa.Table]:
     """The swept parameters, the replicate if the experiment is random, and the table's own columns."""
     study = grid["study"]
-    experiment = experiments.get(study["experiment"])
+    experiment = experiments.of(study)
     values = list(sweep.swept_values(study))
-    swept = {key: pa.array([point[key] for point in values]) for key in sweep.swept_keys(study)}
+    swept = {key: _column([point[key] for point in values]) for key in sweep.swept_keys(study)}
     parts = (_flatten(rows, source_of(grid, name), experiment.stochastic) for rows in shard_rows)
     if experiment.tables[name].summarise:
         parts = _summaries(grid, name, values, parts)
     for points, part in parts:
         columns = {key: column.take(points) for key, column in swept.items()}
         yield pa.table(columns | dict(zip(part.column_names, part.columns, strict=True)))
+
+
+def _column(values: list[Any]) -> pa.Array:
+    """A sweep may mix numbers and expressions, and a column cannot."""
+    textual = any(isinstance(value, str) for value in values)
+    return pa.array([str(value) if textual and value is not None else value for value in values])
 
 
 def _flatten(rows: pa.Table, source: str, stochastic: bool) -> tuple[pa.Array, pa.Table]:
@@ -62,7 +70,7 @@ def _summaries(
 ) -> Any:
     """Runs come one group of points after another, so only one group is held at a time."""
     study = grid["study"]
-    experiment = experiments.get(study["experiment"])
+    experiment = experiments.of(study)
     summarise = experiment.tables[name].summarise
     assert summarise
     group_of = {point: index for index, group in enumerate(grid["groups"]) for point in group}

@@ -1,6 +1,5 @@
 """The points of a study, from its stored description: `parameters`, and a `sweep` that is a list of grids."""
 
-import copy
 import itertools
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -17,22 +16,23 @@ def swept_values(study: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
             yield dict(zip(grid, values, strict=True))
 
 
-def _place(tree: Any, key: str) -> tuple[Any, str | int]:
-    """The container and index that a key names. Dots reach inside: "reactions.0.rate"."""
-    *parents, last = key.split(".")
-    for part in parents:
-        tree = tree[int(part) if isinstance(tree, list) else part]
-    return tree, int(last) if isinstance(tree, list) else last
-
-
-def value_at(parameters: Mapping[str, Any], key: str) -> Any:
-    container, index = _place(parameters, key)
-    return container[index]
+def value_at(tree: Any, key: str) -> Any:
+    """Dots in a key reach inside: "reactions.0.rate"."""
+    for part in key.split("."):
+        tree = tree[int(part)] if isinstance(tree, list) else tree.get(part)
+    return tree
 
 
 def with_values(parameters: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
-    changed = copy.deepcopy(dict(parameters)) if any("." in key for key in values) else dict(parameters)
+    changed = dict(parameters)
     for key, value in values.items():
-        container, index = _place(changed, key)
-        container[index] = value
+        changed = _with_value(changed, key.split("."), value)
     return changed
+
+
+def _with_value(tree: Any, path: list[str], value: Any) -> Any:
+    """A copy of the containers along the path. The rest is shared."""
+    copy: Any = list(tree) if isinstance(tree, list | tuple) else {**tree}
+    index = int(path[0]) if isinstance(copy, list) else path[0]
+    copy[index] = _with_value(tree[index], path[1:], value) if path[1:] else value
+    return copy

@@ -36,6 +36,7 @@ class Grid:
     groups: list[list[int]]
     """Points that are computed together, as lanes."""
     jobs: list[Job]
+    remarks: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, study: Study, batch_seconds: float | None = None) -> Self:
@@ -65,7 +66,7 @@ class Grid:
 
         code = fingerprint(study.experiment.function.__module__, "econoise.steps.simulate")
         key = hashlib.sha256(json.dumps([study.description, code]).encode()).hexdigest()[:16]
-        return cls(key, study.description, code, groups, jobs)
+        return cls(key, study.description, code, groups, jobs, study.remarks)
 
     @property
     def seconds(self) -> float:
@@ -92,7 +93,7 @@ class Grid:
         """Write the grid, and delete what belonged only to an earlier one."""
         write_text(self.file(folder), json.dumps(asdict(self)))
         shards = {folder / "shards" / f"{index}.parquet" for index in range(len(self.jobs))}
-        tables = {folder / f"{name}.parquet" for name in experiments.get(self.study["experiment"]).tables}
+        tables = {folder / f"{name}.parquet" for name in experiments.of(self.study).tables}
         found = {path for pattern in ("grid-*.json", "shards/*.parquet", "*.parquet") for path in folder.glob(pattern)}
         for old in found - {self.file(folder), *shards, *tables}:
             old.unlink()

@@ -13,6 +13,7 @@ from econoise import experiments
 from econoise.errors import InputError
 from econoise.kit.experiments import Cost, Experiment, Parameters, Strict
 from econoise.store import sweep
+from econoise.studies.model_files import inline_files, refuse_idle_constants
 from econoise.studies.validation import brief, validate
 from econoise.studies.yaml_input import read_yaml
 
@@ -20,6 +21,7 @@ MOST_POINTS = 100_000
 MOST_RUNS = 10_000_000
 MOST_MEMORY = 16e9
 MOST_SECONDS = 30 * 86400
+_MOST_REMARKS = 3
 
 
 class _Range(Strict):
@@ -35,6 +37,9 @@ class _Range(Strict):
         if self.points == 1 and self.start != self.to:
             raise ValueError("points must be at least 2 to reach from one end to the other")
         return self
+
+    def __len__(self) -> int:
+        return self.points
 
     def values(self) -> list[float]:
         """Rounded to 12 digits, so that 0.3 is the 0.3 that one would type, and a crossing of 0 is 0."""
@@ -63,33 +68,48 @@ class Study:
     def replicates(self) -> int:
         return int(self.description["replicates"])
 
+    @property
+    def remarks(self) -> list[str]:
+        return list(dict.fromkeys(remark for point in self.points for remark in point.remarks()))[:_MOST_REMARKS]
+
 
 def read_study(path: Path) -> Study:
-    return check_study(read_yaml(path), str(path))
+    return check_study(read_yaml(path), str(path), path.parent)
 
 
-def check_study(values: Any, source: str) -> Study:
-    """Raises InputError, whose message starts with `source`."""
+def check_study(values: Any, source: str, folder: Path = Path()) -> Study:
+    """Files that it names are looked for in `folder`. Raises InputError, whose message starts with `source`."""
     try:
-        return _check(validate(_Outline, values, str))
+        return _check(validate(_Outline, values, str), folder)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
 
-def _check(outline: _Outline) -> Study:
-    experiment = experiments.get(outline.experiment)
+def _check(outline: _Outline, folder: Path) -> Study:
+    experiment, parameters = experiments.get(outline.experiment), outline.parameters or {}
     listed = isinstance(outline.sweep, list) and outline.sweep
-    grids = [{}] if outline.sweep is None else [_grid(grid) for grid in listed or [outline.sweep]]
-    replicates = outline.replicates if experiment.stochastic else 1
-    count = sum(math.prod(map(len, grid.values())) for grid in grids)
+    axes = [{}] if outline.sweep is None else [_axes(grid) for grid in listed or [outline.sweep]]
+    count = sum(math.prod(map(len, grid.values())) for grid in axes)
     if count > MOST_POINTS:
-        raise InputError(f"sweep: {count:,} grid points are more than the limit of {MOST_POINTS:,}.")
+        many = f"{count:,}" if count < 1e18 else "over 1e18"
+        raise InputError(f"sweep: {many} grid points are more than the limit of {MOST_POINTS:,}.")
+    grids = [{key: _values(key, axis) for key, axis in grid.items()} for grid in axes]
+    keys, points, checked = sweep.swept_keys({"sweep": grids}), [], []
+    if "constants" in experiment.parameters.model_fields:
+        parameters = inline_files(parameters, folder)
+        if swept := [key.partition(".")[2] for key in keys if key.startswith("constants.")]:
+            refuse_idle_constants(swept, parameters, parameters | {"sweep": [[*g.values()] for g in grids]})
+            parameters["constants"] = parameters.get("constants") or {}
+    first = _point(experiment, parameters, next(sweep.swept_values({"sweep": grids})))
+    experiment = experiment.given(first.model_dump(mode="json"))
+    replicates = outline.replicates if experiment.stochastic else 1
     if count * replicates > MOST_RUNS:
         raise InputError(f"replicates: {count * replicates:,} runs are more than the limit of {MOST_RUNS:,}.")
+    if clash := set(keys) & set(first.columns()):
+        raise InputError(f"sweep.{min(clash)}: its column would clash with the species of that name; rename that.")
 
-    keys, points, checked = sweep.swept_keys({"sweep": grids}), [], []
     for grid in grids:
-        found = [_point(experiment, outline.parameters or {}, v) for v in sweep.swept_values({"sweep": [grid]})]
+        found = [_point(experiment, parameters, v) for v in sweep.swept_values({"sweep": [grid]})]
         dumps = [point.model_dump(mode="json") for point in found]
         checked.append(
             {key: list(dict.fromkeys(sweep.value_at(d, key) for d in dumps)) for key in grid | dict.fromkeys(keys)}
@@ -107,20 +127,27 @@ def _check(outline: _Outline) -> Study:
     return Study(experiment, description, points, [_cost(point) for point in points])
 
 
-def _grid(axes: Any) -> dict[str, list[Any]]:
+def _axes(axes: Any) -> dict[str, Any]:
+    """Each has a length. Ranges are not yet written out, since there may be far too many points."""
     if not isinstance(axes, dict):
         raise InputError(f"sweep: expected parameters with their values, not {brief(axes)}; or leave sweep out.")
-    grid = {}
+    found = {}
     for key, values in axes.items():
         if isinstance(values, dict):
-            values = validate(_Range, values, partial(_dotted, f"sweep.{key}")).values()
-        values = list(values) if isinstance(values, list | tuple | range | np.ndarray) else [values]
-        if values in ([], [None]):
+            values = validate(_Range, values, partial(_dotted, f"sweep.{key}"))
+        elif not isinstance(values, list | tuple | range) and not np.ndim(values):
+            values = [values]
+        if not len(values) or (isinstance(values, list) and len(values) == 1 and values[0] is None):
             raise InputError(f"sweep.{key}: the sweep is empty; give at least one value.")
-        if any(isinstance(value, list | tuple | dict) for value in values):
-            raise InputError(f"sweep.{key}: only single values can be swept, as in [0.1, 0.2].")
-        grid[str(key)] = [value.item() if isinstance(value, np.generic) else value for value in values]
-    return grid
+        found[str(key)] = values
+    return found
+
+
+def _values(key: str, axis: Any) -> list[Any]:
+    values = axis.values() if isinstance(axis, _Range) else list(axis)
+    if any(isinstance(value, list | tuple | dict | np.ndarray) for value in values):
+        raise InputError(f"sweep.{key}: only single values can be swept, as in [0.1, 0.2].")
+    return [value.item() if isinstance(value, np.generic) else value for value in values]
 
 
 def _dotted(*parts: str) -> str:

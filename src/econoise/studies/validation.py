@@ -24,6 +24,8 @@ def inner_model(field: FieldInfo) -> type[BaseModel] | None:
 
 def allowed(field: FieldInfo) -> str:
     """The values that a field takes, in words."""
+    if isinstance(field.json_schema_extra, dict) and field.json_schema_extra.get("allowed"):
+        return str(field.json_schema_extra["allowed"])
     origin, parts = typing.get_origin(field.annotation), _parts(field.annotation)
     if origin is typing.Literal:
         return " or ".join(typing.get_args(field.annotation))
@@ -61,7 +63,8 @@ def _explain(model: type[BaseModel], problem: Any) -> str:
         keys = [known.alias or key for key, known in owner.model_fields.items()]
         return f"unknown key. {suggestion(problem['loc'][-1], keys)}"
     if problem["type"] == "value_error":
-        return f"{problem['ctx']['error']}".rstrip(".") + "."
+        text = str(problem["ctx"]["error"])
+        return text if text.endswith(("^", ".", "?")) else f"{text}."
     if problem["type"] == "model_type" or field is None:
         return f"expected keys with values ({', '.join(owner.model_fields)}), not {brief(problem['input'])}."
     if problem["type"] == "missing":

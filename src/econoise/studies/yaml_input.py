@@ -132,6 +132,10 @@ class _Builder:
                 f"{where}: {comma[0]!r} is ambiguous. Write decimals with a point, not a comma; leave out "
                 "thousands separators; and put a space after each comma in a list."
             )
+        if not event.style and text.count("(") > text.count(")") and self.text.startswith(",", event.end_mark.index):
+            raise InputError(
+                f"{where}: inside {{…}} or […], YAML ends {text!r} at the comma. Put the expression in quotes."
+            )
         if _NUMBER.fullmatch(text):
             return int(text) if _INTEGER.fullmatch(text) else float(text)
         return None if not event.style and text in ("", "~", "null") else text

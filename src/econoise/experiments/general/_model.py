@@ -1,0 +1,112 @@
+"""Parameters that the general experiments share: the user's model, and for how long it is watched."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from econoise.arrays import Array
+from econoise.errors import suggestion
+from econoise.experiments.general._language import AnyEnvironment, AnyEquation, Event, Quantity, Reaction, Start
+from econoise.kit.experiments import Parameters, parameter, sample_times
+from econoise.models.building import build
+from econoise.models.environments import Series
+from econoise.models.model import Model
+
+_LOGISTIC = [
+    {"equation": "X -> 2 X", "rate": 1.0},
+    {"equation": "X -> 0", "rate": 0.5},
+    {"equation": "2 X -> X", "rate": 0.02},
+]
+_NAMED = "names with numbers or expressions"
+
+
+class Modelled(Parameters):
+    """A model in the language. It is built once to check it, and `check` says whether the method can take it."""
+
+    RESERVED: ClassVar[frozenset[str]] = frozenset({"replicate", "time"})
+    """Columns of the experiment's own, which no species can share."""
+
+    species: dict[str, Start] = parameter(
+        ..., "Each species' name and start.", allowed=_NAMED, max_length=1000, examples=[{"X": 30}]
+    )
+    reactions: tuple[Reaction, ...] | None = parameter(
+        None, "A list of reactions.", allowed="a list", max_length=10_000, examples=[_LOGISTIC]
+    )
+    constants: dict[str, Quantity] | None = parameter(None, "Named numbers.", allowed=_NAMED)
+    environment: dict[str, AnyEnvironment] | None = parameter(
+        None, "What changes from outside.", allowed="names with expressions of t, or with a kind"
+    )
+    definitions: dict[str, Quantity] | None = parameter(None, "Named expressions of anything.", allowed=_NAMED)
+    equations: dict[str, AnyEquation] | None = parameter(
+        None, "Differential equations.", allowed="species with their drift and noise"
+    )
+    calculus: Literal["ito", "stratonovich"] = parameter("ito", "How the equations' noise is meant.")
+    events: tuple[Event, ...] | None = parameter(None, "Sudden changes.", allowed="a list", max_length=10_000)
+    record: tuple[str, ...] | None = parameter(None, "Further columns.", seeds=False, allowed="a list of names")
+
+    def model(self) -> Model:
+        return build(dict(self))
+
+    def check(self, model: Model) -> None:
+        """Raise ValueError, which InputError is, if the method cannot take the model. It runs for every point."""
+
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys([*self.species, *(self.record or ())]))
+
+    @model_validator(mode="after")
+    def _sound(self) -> Self:
+        if not self.columns():
+            raise ValueError("species: there is none")
+        if clash := self.RESERVED.intersection(self.columns()):
+            raise ValueError(f"{min(clash)!r} would clash with a column or keyword; rename it")
+        model = self.model()
+        if unknown := [name for name in self.record or () if name not in model.names]:
+            raise ValueError(f"record: no name {unknown[0]!r} is defined. {suggestion(unknown[0], model.names)}")
+        if not (self.reactions or self.equations or self.events or self.record):
+            raise ValueError("reactions: missing; a model needs reactions or equations")
+        self.check(model)
+        return self
+
+
+def in_random_environment(parameters: Mapping[str, Any]) -> bool:
+    """For `experiment(random_if=…)`: a deterministic method has replicates only in such a one."""
+    kinds = [each.get("kind") for each in (parameters.get("environment") or {}).values() if isinstance(each, dict)]
+    return "telegraph" in kinds or "ornstein_uhlenbeck" in kinds
+
+
+def check_tables_last(model: Model, duration: float) -> None:
+    for each in model.environments:
+        if isinstance(each, Series) and not each.periodic and duration >= each.times[-1]:
+            raise ValueError(
+                f"the table {each.name} ends at time {each.times[-1]:.10g}, before the run does at {duration:g}. "
+                "Shorten the run, or give the table a period"
+            )
+
+
+class Sampled(Modelled):
+    """For methods that follow the model through time."""
+
+    duration: float = parameter(100, "Time simulated.", seeds=False, gt=0)
+    sample_interval: float = parameter(1, "Time between samples.", seeds=False, gt=0)
+
+    def check(self, model: Model) -> None:
+        super().check(model)
+        check_tables_last(model, self.duration)
+
+    def times(self) -> Array:
+        return sample_times(self.duration, self.sample_interval)
+
+    def values(self) -> float:
+        """How many numbers a run stores."""
+        return (1 + self.duration / self.sample_interval) * (1 + len(self.columns()))
+
+    def remarks(self) -> list[str]:
+        last = self.sample_interval * math.floor(self.duration / self.sample_interval + 1e-9)
+        if math.isclose(last, self.duration):
+            return []
+        return [
+            f"The last sample is at time {last:.10g}, since the duration {self.duration:.10g} is no multiple of the "
+            f"sample_interval {self.sample_interval:.10g}."
+        ]

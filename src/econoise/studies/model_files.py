@@ -1,0 +1,100 @@
+"""Putting the files that a study names, its model and its data series, into the study itself."""
+
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from econoise.errors import InputError, suggestion
+from econoise.studies.validation import brief
+from econoise.studies.yaml_input import read_yaml
+
+
+def inline_files(parameters: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The parameters without `model` or any `file`. Paths count from `folder`. A second call changes nothing."""
+    own = _with_series(parameters, folder)
+    if "model" not in own:
+        return own
+    path = _path(own.pop("model"), folder, "model")
+    if _is_xml(path):
+        from econoise.studies.sbml import read_sbml
+
+        model = read_sbml(path)
+    else:
+        model = read_yaml(path)
+        if not isinstance(model, dict) or {"model", "experiment"} & set(model):
+            raise InputError(
+                f"{path}: a model file holds the model's keys, such as species and reactions, and no study."
+            )
+        model = _with_series(model, path.parent)
+    merged = merge(model, own)
+    if isinstance(own.get("constants"), dict):
+        refuse_idle_constants(own["constants"], model, merged)
+    return merged
+
+
+def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Mappings are merged key by key, and `record` is extended. Other lists are replaced."""
+    merged = base | changes
+    for key in base.keys() & changes.keys():
+        old, new = base[key], changes[key]
+        if isinstance(old, dict) and isinstance(new, dict) and new.get("kind") in (None, old.get("kind")):
+            merged[key] = merge(old, new)
+        elif key == "record" and isinstance(old, list) and isinstance(new, list | tuple):
+            merged[key] = [*old, *(name for name in new if name not in old)]
+    return merged
+
+
+def refuse_idle_constants(names: Iterable[str], declared: dict[str, Any], whole: dict[str, Any]) -> None:
+    """A value for a constant that `declared` lacks and `whole` never mentions is a misspelling."""
+    known = declared["constants"] if isinstance(declared.get("constants"), dict) else {}
+    for name in names:
+        if name not in known:
+            constants = whole["constants"].values() if isinstance(whole.get("constants"), dict) else ()
+            text = json.dumps(whole | {"constants": list(constants)}, ensure_ascii=False, default=str)
+            if not re.search(rf"(?<!\w){re.escape(str(name))}(?!\w)", text):
+                raise InputError(f"constants.{name}: the model has no such constant. {suggestion(name, known)}")
+
+
+def _path(given: Any, folder: Path, key: str) -> Path:
+    if not isinstance(given, str | Path) or "\0" in str(given):
+        raise InputError(f"{key}: expected the name of a file, not {brief(given)}.")
+    return folder / Path(given).expanduser()
+
+
+def _is_xml(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            start = file.read(200)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    return path.suffix.lower() in (".xml", ".sbml") or start.lstrip(b"\xef\xbb\xbf \r\n\t").startswith(
+        (b"<?xml", b"<sbml")
+    )
+
+
+def _with_series(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
+    environments = keys.get("environment")
+    if not isinstance(environments, dict):
+        return dict(keys)
+    read = {
+        name: _table(name, each, folder)
+        for name, each in environments.items()
+        if isinstance(each, dict) and "file" in each
+    }
+    return keys | {"environment": environments | read}
+
+
+def _table(name: str, given: dict[str, Any], folder: Path) -> dict[str, Any]:
+    from econoise.studies.series import OPTIONS, read_series
+
+    path = _path(given["file"], folder, f"environment.{name}.file")
+    try:
+        data, source = read_series(path, **{key: given[key] for key in OPTIONS if key in given})
+    except InputError as error:
+        raise InputError(f"environment.{name}: {path}: {error}") from None
+    return {key: value for key, value in given.items() if key not in ("file", *OPTIONS)} | {
+        "data": data,
+        "source": source,
+    }
