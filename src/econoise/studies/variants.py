@@ -1,0 +1,143 @@
+"""A paper's controls and choices, and the changed studies that they need."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
+
+from econoise.errors import InputError, suggestion
+from econoise.kit.experiments import Strict
+from econoise.studies.overlay import _change, _section
+
+
+class Control(Strict):
+    """What a claim is given in place of its own studies, and of the defaults of its keyword-only parameters."""
+
+    studies: dict[str, str | dict[str, Any]] = Field(default_factory=dict)
+    arguments: dict[str, Any] = Field(default_factory=dict)
+
+
+class Alternative(Control):
+    audit_only: bool = False
+
+
+class Choice(Strict):
+    """Something that the paper leaves open."""
+
+    about: str
+    ours: str | int | float
+    alternatives: dict[str, Alternative] = Field(min_length=1)
+
+    @field_validator("alternatives", mode="before")
+    @classmethod
+    def _numbers_are_labels(cls, values: Any) -> Any:
+        return {str(label): value for label, value in values.items()} if isinstance(values, dict) else values
+
+
+class Varied(Strict):
+    """The keys of a paper file that this module reads."""
+
+    controls: dict[str, Control] = Field(default_factory=dict)
+    choices: dict[str, Choice] = Field(default_factory=dict)
+    only_in: dict[Literal["smoke", "standard", "paper"], tuple[str, ...]] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A control, or one alternative of a choice, as the steps that judge it see it."""
+
+    kind: Literal["control", "choice"]
+    name: str
+    arguments: dict[str, Any]
+    uses: dict[str, tuple[str, dict[str, Any]] | None] = field(default_factory=dict)
+    """For each study, the one that stands in for it, and the part of that one. None where that is not run."""
+    audit_only: bool = True
+    label: str = ""
+    ours: str = ""
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Plan:
+    variants: list[Variant]
+    studies: dict[str, dict[str, Any]]
+    """The changed studies, as written."""
+    keys: dict[str, str]
+    """Where in the paper file each of them is first asked for."""
+    own: list[str]
+    """The paper's own studies that this preset has."""
+    absent: list[str]
+    changed: list[str]
+
+    def _needs(self, audit: bool) -> list[str]:
+        uses = (use for v in self.variants if audit or not v.audit_only for use in v.uses.values())
+        return list(dict.fromkeys(use[0] for use in uses if use))
+
+    @property
+    def main_studies(self) -> list[str]:
+        """The changed studies that the main job runs."""
+        return [name for name in self._needs(audit=False) if name in self.studies]
+
+    @property
+    def audit_studies(self) -> list[str]:
+        """Every study that stands in for another."""
+        return self._needs(audit=True)
+
+    def told(self, audit: bool) -> dict[str, Any]:
+        """What a step is told. The main job hears nothing of the rest, so that an edit there reruns only the audit."""
+        variants = [asdict(variant) for variant in self.variants if audit or not variant.audit_only]
+        return {"variants": variants, "own": self.own, "absent": self.absent, "changed": self.changed}
+
+
+def _declared(paper: Varied) -> Iterator[tuple[str, Control, Variant]]:
+    for name, choice in paper.choices.items():
+        for label, given in choice.alternatives.items():
+            words = {"label": label, "ours": str(choice.ours), "about": choice.about}
+            variant = Variant("choice", name, given.arguments, {}, given.audit_only, **words)
+            yield f"choices.{name}.alternatives.{label}", given, variant
+    for name, control in paper.controls.items():
+        yield f"controls.{name}", control, Variant("control", name, control.arguments)
+
+
+def _known(name: Any, studies: Mapping[str, Any], key: str) -> str:
+    if not isinstance(name, str) or name not in studies:
+        raise InputError(f"{key}: there is no study {name!r}. {suggestion(str(name), list(studies))}")
+    return name
+
+
+def plan(paper: Varied, studies: Mapping[str, dict[str, Any]], changed: set[str], preset: str) -> Plan:
+    """`studies` are the paper's, with the preset and overlay applied. Those in `changed` are not judged, so not varied."""
+    some = {_known(name, studies, f"only_in.{key}") for key, names in paper.only_in.items() for name in names}
+    absent = some - {name for key, names in paper.only_in.items() if key == preset for name in names}
+    found = Plan([], {}, {}, [name for name in studies if name not in absent], sorted(absent), sorted(changed))
+    for where, given, variant in _declared(paper):
+        if not (given.studies or given.arguments):
+            raise InputError(f"{where}: it changes nothing; give it studies or arguments.")
+        for name, use in given.studies.items():
+            key = f"{where}.studies.{name}"
+            change = {"study": use} if isinstance(use, str) else dict(use)
+            _section(change, f"{key}.", ["parameters", "sweep", "replicates", "seed", "study", "at"])
+            _section(change.get("parameters", {}), f"{key}.parameters.")
+            base = _known(change.pop("study", _known(name, studies, key)), studies, key)
+            part = _section(change.pop("at", {}), f"{key}.at.")
+            written = _change(studies[base], change, f"{key}.")
+            if {name, base} & (changed | absent):
+                variant.uses[name] = None
+            else:
+                stem = re.sub(r"\W+", "_", f"{base}__{variant.name} {variant.label}", flags=re.ASCII).strip("_")
+                variant.uses[name] = _stored(found, studies, base, written, stem, key), part
+        found.variants.append(variant)
+    return found
+
+
+def _stored(found: Plan, studies: Mapping[str, Any], base: str, written: dict[str, Any], stem: str, key: str) -> str:
+    """The name under which a study is run. Variants that ask for the same one share it."""
+    for name, other in {base: studies[base], **found.studies}.items():
+        if other == written:
+            return name
+    while stem in studies or stem in found.studies:
+        stem += "_"
+    found.studies[stem], found.keys[stem] = written, key
+    return stem
