@@ -8,14 +8,13 @@ from pandas.api.types import is_numeric_dtype
 
 from econoise.kit.plates import COLOURS, COLUMN, MARKERS, PAGE, Plate, grid_of, line, picture
 from econoise.kit.results import Result
-from econoise.store import parquet
 
 _MOST_CURVES = 8
 _MOST_PANELS = 12
 
 
 def figure(result: Result) -> Plate:
-    described = sorted(map(parquet.describe, result.folder.glob("*.parquet")), key=lambda d: d["plot"]["order"])
+    described = result.tables.values()
     about = next(d for d in described if not result[d["table"]].empty)
     table, x = about["table"], about["plot"]["x"]
     frame = result[table]
