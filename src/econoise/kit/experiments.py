@@ -4,7 +4,7 @@ import inspect
 import math
 import typing
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -63,11 +63,15 @@ class Parameters(Strict):
 
 @dataclass(frozen=True)
 class Table:
-    """A table's meaning and that of each column. The default plot shows `y` against `x` or the sweep.
+    """A table's meaning and that of each column.
 
     A summary is not returned by runs: `summarise` makes it, at each grid point, from all runs' `source`.
     A table with a `warning` is normally empty. If it has rows, the command and the plot show that sentence, with
     their number in place of {count}.
+
+    The default plot draws the first table with rows: each of `y` (by default every column) against `x` or else
+    the sweep. Some declared columns have a meaning there: `NAME_error` is the error of NAME, `time` with
+    `censored` gives a survival curve, and `column`, with `row` and `layer` if there are any, is a lattice site.
     """
 
     meaning: str
@@ -77,6 +81,22 @@ class Table:
     source: str | None = None
     summarise: Callable[[Any, Mapping[str, Array]], Columns] | None = None
     warning: str = ""
+    log: Sequence[str] = ()
+    """Columns to draw on a logarithmic axis."""
+    beside: Mapping[str, str] = field(default_factory=dict)
+    """For a column of `y`, another to draw as a line in the same panel, such as its theory."""
+    by: str | None = None
+    """A column whose values each get their own panels."""
+    points: bool = False
+    """Draw every row as a dot, and take no means."""
+    also: bool = False
+    """Draw this table too, though it is not the first."""
+
+    @property
+    def hints(self) -> dict[str, Any]:
+        """What the default plot needs, as plain values."""
+        lists = {"y": list(self.y), "log": list(self.log), "beside": dict(self.beside)}
+        return {"x": self.x, **lists, "by": self.by, "points": self.points, "also": self.also}
 
 
 @dataclass(frozen=True)
