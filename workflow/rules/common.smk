@@ -1,5 +1,6 @@
 # Reads the configuration, and answers the rules' questions about it. No rule knows a particular figure.
 
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 from snakemake.settings.types import DeploymentMethod
 
+from econoise import project_code
 from econoise.errors import InputError
 from econoise.fingerprint import fingerprint
 from econoise.steps import lock
@@ -36,7 +38,7 @@ shell.prefix(prefix.replace("{", "{{").replace("}", "}}"))
 
 
 wildcard_constraints:
-    paper="|".join(project.papers),
+    paper="|".join(map(re.escape, project.papers)),
     study=r"\w+",
     table=r"\w+",
     figure=r"\w+",
@@ -44,8 +46,11 @@ wildcard_constraints:
 
 
 def code(name, *modules):
-    """Snakemake sees edits to imported code only through this hash in a rule's params."""
-    return fingerprint(f"econoise.steps.{name}", *(f"econoise.{module}" for module in modules))
+    """Snakemake sees edits to imported code only through this hash in a rule's params.
+
+    `modules` are named as in a paper file.
+    """
+    return fingerprint(f"econoise.steps.{name}", *(project_code.module_name(m.removeprefix("papers.")) for m in modules))
 
 
 def drawing(wildcards, kind="figures"):
@@ -64,8 +69,7 @@ def drawing_folders(wildcards, kind="figures"):
 
 
 def drawing_code(wildcards, kind="figures"):
-    source = drawing(wildcards, kind).plot.rpartition(".")[0]
-    return code("draw", source.removeprefix("econoise.") if source.startswith("econoise.") else f"papers.{source}")
+    return code("draw", drawing(wildcards, kind).plot.rpartition(".")[0])
 
 
 def figure_files(*papers, suffixes=("pdf", "png", "txt")):
@@ -89,4 +93,4 @@ def main_outputs():
 def expected_file(wildcards):
     if project.settings.preset != "standard" or project.settings.overlay:
         sys.exit("Error: results are on record only for the standard preset, without an overlay.")
-    return str(ROOT / "config" / "expected.csv")
+    return str(project.expected)

@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from econoise import project_code
 from econoise.errors import InputError, suggestion
 from econoise.kit.experiments import Experiment
 
@@ -28,14 +29,29 @@ def _families() -> dict[str, str]:
     }
 
 
+def own() -> dict[str, Experiment]:
+    """Those of the user's project: in code/experiments.py, or in any file under code/experiments/."""
+    modules = (project_code.load(name) for name in project_code.modules() if name.split(".")[0] == "experiments")
+    return {each.name: each for module in modules for each in vars(module).values() if isinstance(each, Experiment)}
+
+
 def names() -> list[str]:
-    """By family, the general experiments first."""
+    """Ours by family, the general experiments first."""
     return list(_families())
 
 
+def families() -> dict[str, list[str]]:
+    """The names of our experiments, under the title of each family."""
+    titles = {family: importlib.import_module(f"{__name__}.{family}").__doc__ or family for family in FAMILIES}
+    return {title: [name for name in names() if _families()[name] == family] for family, title in titles.items()}
+
+
 def get(name: str) -> Experiment:
+    """A project's own comes first, so that a later release of ours cannot take its name."""
+    if name in (found := own()):
+        return found[name]
     if name not in _families():
-        raise InputError(f"Unknown experiment {name!r}. {suggestion(name, names())}")
+        raise InputError(f"Unknown experiment {name!r}. {suggestion(name, [*found, *names()])}")
     experiment: Experiment = getattr(importlib.import_module(f"{__name__}.{_families()[name]}.{name}"), name)
     return experiment
 

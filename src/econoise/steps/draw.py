@@ -1,10 +1,10 @@
 """Step: draw one figure or movie from finished studies."""
 
-import importlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from econoise import project_code
 from econoise.kit.results import Result
 from econoise.plots import output
 
@@ -12,13 +12,11 @@ from econoise.plots import output
 def plotting_function(name: str) -> Callable[..., Any]:
     """The function that a config file calls, say, "park.figures.paths.figure"."""
     module, _, function = name.rpartition(".")
-    return getattr(
-        importlib.import_module(module if module.startswith("econoise.") else f"econoise.papers.{module}"), function
-    )
+    return getattr(project_code.load(module), function)
 
 
 def main(plot: str, target: str, *folders: str) -> None:
-    with output.style():
+    with output.style(), project_code.mistakes():
         drawn = plotting_function(plot)(*(Result(Path(folder)) for folder in folders))
         if target.endswith(".gif"):
             output.save_movie(drawn, Path(target))

@@ -3,26 +3,26 @@
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any
 
 from pydantic import Field
 
+from econoise.errors import InputError, suggestion
 from econoise.kit.experiments import Strict
+from econoise.studies import variants
 from econoise.studies.grid import Grid
-from econoise.studies.overlay import apply_overlay
+from econoise.studies.overlay import EVERY, anchored, apply_overlay
+from econoise.studies.paper import PAPERS, ROOT, Drawing, Paper, config_folder, paper_files, read_paper, yaml_files
+from econoise.studies.places import Place, located
 from econoise.studies.study import Study, check_study
 from econoise.studies.validation import validate
-from econoise.studies.yaml_input import read_yaml
+from econoise.studies.variants import Plan
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-ROOT = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE.parent.parent
-"""Where the Snakefile, workflow/, config/ and profiles/ are: inside an installed wheel, or in the clone."""
+__all__ = ["OWN", "PAPERS", "ROOT", "Project", "load_project", "presets", "read_paper", "read_settings", "single_study"]
 
-Preset: TypeAlias = Literal["smoke", "standard", "paper"]
-PRESETS = get_args(Preset)
-PAPERS = ("vilar", "valenti", "park", "swailem", "beyond")
+PRESETS = ("smoke", "standard", "paper")
 OWN = "own"
 """The label, paper and study name under which a user's single study runs."""
 
@@ -30,34 +30,12 @@ OWN = "own"
 class Settings(Strict):
     """The keys of `--config`."""
 
-    preset: Preset = "standard"
+    preset: str = "standard"
     overlay: str | None = None
     seed: int | None = Field(None, ge=0)
     batch_seconds: float | None = Field(None, gt=0)
     stored_study: str | None = None
     """Internal: the description that `econoise run` has checked and written as JSON."""
-
-
-class Drawing(Strict):
-    plot: str
-    studies: tuple[str, ...]
-
-
-class Paper(Strict):
-    """A file in config/."""
-
-    title: str
-    citation: str
-    claims: tuple[str, ...] = ()
-    studies: dict[str, dict[str, Any]]
-    figures: dict[str, Drawing]
-    movies: dict[str, Drawing] = Field(default_factory=dict)
-
-    @property
-    def main_studies(self) -> list[str]:
-        """All but those that only the optional movies need."""
-        filmed, drawn = ({s for d in kind.values() for s in d.studies} for kind in (self.movies, self.figures))
-        return [study for study in self.studies if study not in filmed - drawn]
 
 
 @dataclass(frozen=True)
@@ -69,6 +47,13 @@ class Project:
     studies: dict[tuple[str, str], Study]
     changed: set[tuple[str, str]]
     """Studies whose parameters are not those that the claims are about."""
+    variants: dict[str, Plan] = field(default_factory=dict)
+    """For each paper, what its controls and choices need. Their studies are among `studies`."""
+
+    @property
+    def expected(self) -> Path:
+        """The results on record."""
+        return config_folder() / "expected.csv"
 
     def folder(self, paper: str, study: str) -> Path:
         return Path("results", self.label, paper, study)
@@ -82,7 +67,12 @@ class Project:
 
     @property
     def main_studies(self) -> list[tuple[str, str]]:
-        return [(name, study) for name, paper in self.papers.items() for study in paper.main_studies]
+        return [
+            (name, study)
+            for name, plan in self.variants.items()
+            for study in (*self.papers[name].main_studies, *plan.main_studies)
+            if study not in plan.absent
+        ]
 
     def grids(self, default_seconds: float | None = None) -> dict[tuple[str, str], Grid]:
         asked = self.settings.batch_seconds
@@ -90,9 +80,10 @@ class Project:
         return grids if asked else {key: grid.or_stored(self.folder(*key)) for key, grid in grids.items()}
 
 
-def read_paper(name: str) -> Paper:
-    path = ROOT / "config" / f"{name}.yaml"
-    return validate(Paper, read_yaml(path), lambda key: f"{path}: {key}")
+def presets() -> dict[str, Path | None]:
+    """Each with its file. The standard one needs none."""
+    found: dict[str, Path | None] = {"standard": None}
+    return found | {name: path for name, path in yaml_files(config_folder() / "presets").items() if name != OWN}
 
 
 def read_settings(config: Mapping[str, Any]) -> Settings:
@@ -100,34 +91,62 @@ def read_settings(config: Mapping[str, Any]) -> Settings:
 
 
 def load_project(config: Mapping[str, Any]) -> Project:
+    """The one that `project_code.use` has chosen, or else our papers."""
     settings = read_settings(config)
     if settings.stored_study:
         stored = json.loads(Path(settings.stored_study).read_bytes())
         return single_study(check_study(stored, settings.stored_study), settings)
-    papers = {name: read_paper(name) for name in PAPERS}
-    as_published = {name: paper.studies for name, paper in papers.items()}
-    label, source = str(settings.preset), ROOT / "config" / "presets" / f"{settings.preset}.yaml"
-    written = apply_overlay(as_published, source)
+    papers = {name: read_paper(name) for name in paper_files()}
+    if settings.preset not in presets():
+        raise InputError(f"preset: there is no preset {settings.preset!r}. {suggestion(settings.preset, presets())}")
+    preset, overlay = presets()[settings.preset], Path(settings.overlay) if settings.overlay else None
+    as_published = {
+        name: {key: anchored(study, config_folder()) for key, study in paper.studies.items()}
+        for name, paper in papers.items()
+    }
+    written = apply_overlay(as_published, preset) if preset else as_published
     if settings.preset != "smoke":  # Only that preset departs from the papers.
         as_published = written
-    if settings.overlay:
-        source = Path(settings.overlay)
-        written = apply_overlay(written, source)
-        label += "-" + re.sub(r"[^\w.-]", "_", source.stem)
-    seed = {} if settings.seed is None else {"seed": settings.seed}
-    label += f"+seed{settings.seed}" if seed else ""
+    written = apply_overlay(written, overlay) if overlay else written
 
-    studies, changed = {}, set()
-    for paper, own in written.items():
-        for name, values in own.items():
-            study = studies[paper, name] = check_study(values | seed, f"{source}: {paper}.{name}")
-            if any(values.get(part) != as_published[paper][name].get(part) for part in ("parameters", "sweep")):
-                published = check_study(as_published[paper][name], f"{paper}.{name}")
-                changed |= {(paper, name)} if published.points != study.points else set()
-    return Project(settings, label, papers, studies, changed)
+    label = re.sub(r"[^\w.-]", "_", settings.preset + (f"-{overlay.stem}" if overlay else ""))
+    label += "" if settings.seed is None else f"+seed{settings.seed}"
+    project = Project(settings, label, papers, {}, set())
+    for name in papers:
+        _add_studies(project, name, written[name], as_published[name], [file for file in (overlay, preset) if file])
+    return project
+
+
+def _add_studies(
+    project: Project, paper: str, written: dict[str, Any], as_published: dict[str, Any], overlays: list[Path]
+) -> None:
+    file, changed = paper_files()[paper], set()
+    seed = {} if project.settings.seed is None else {"seed": project.settings.seed}
+    for name, values in written.items():
+        own = Place(file, f"studies.{name}")
+        places = [Place(overlay, f"{paper}.{key}") for overlay in overlays for key in (name, EVERY)]
+        study = project.studies[paper, name] = _checked(values | seed, file.parent, *places, own)
+        differs = any(values.get(part) != as_published[name].get(part) for part in ("parameters", "sweep"))
+        if differs and _checked(as_published[name], file.parent, own).points != study.points:
+            changed.add(name)
+    project.changed.update((paper, name) for name in changed)
+    with located(Place(file)):
+        plan = project.variants[paper] = variants.plan(project.papers[paper], written, changed, project.settings.preset)
+    for name, values in plan.studies.items():
+        project.studies[paper, name] = _checked(values | seed, file.parent, Place(file, plan.keys[name]))
+
+
+def _checked(values: dict[str, Any], folder: Path, *places: Place) -> Study:
+    model = (values.get("parameters") or {}).get("model")
+    in_model = [Place((folder / model).resolve(), holds="parameters")] if isinstance(model, str) else []
+    with located(*places, *in_model):
+        try:
+            return check_study(values, "", folder)
+        except InputError as error:
+            raise InputError(str(error).removeprefix(": ")) from None
 
 
 def single_study(study: Study, settings: Settings) -> Project:
-    plot = Drawing(plot="econoise.plots.overview.figure", studies=(OWN,))
-    paper = Paper(title="Your study", citation="", studies={OWN: study.description}, figures={"plot": plot})
-    return Project(settings, OWN, {OWN: paper}, {(OWN, OWN): study}, set())
+    paper = Paper(title="Your study", studies={OWN: study.description}, figures={"plot": Drawing(studies=(OWN,))})
+    plan = variants.plan(paper, paper.studies, set(), settings.preset)
+    return Project(settings, OWN, {OWN: paper}, {(OWN, OWN): study}, set(), {OWN: plan})
