@@ -55,10 +55,11 @@ def test_a_claim_about_a_changed_study_is_measured_but_not_judged():
         (0.01, {"value": 2, "error": 5}, True),
         (0.01, {"value": math.nan}, True),
         (0.01, {"verdict": "unresolved"}, True),
+        (0.01, {"depends_on": "start"}, True),
     ],
 )
 def test_check_notices_changes_and_names_both_values(error, change, noticed):
-    old = {"value": 1.0, "error": error, "verdict": "reproduced", "degrees_of_freedom": 20}
+    old = {"value": 1.0, "error": error, "verdict": "reproduced", "degrees_of_freedom": 20, "depends_on": "", "cause": ""}
     messages = list(differences({"park/a": old}, {"park/a": old | change}))
     assert len(messages) == noticed
     assert all(m.startswith("park/a: was 1 ±") and f"now {(old | change)['value']:g}" in m for m in messages)

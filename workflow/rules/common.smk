@@ -50,7 +50,7 @@ def code(name, *modules):
 
     `modules` are named as in a paper file.
     """
-    return fingerprint(f"econoise.steps.{name}", *(project_code.module_name(m.removeprefix("papers.")) for m in modules))
+    return fingerprint(f"econoise.steps.{name}", *(project_code.module_name(m) for m in modules))
 
 
 def drawing(wildcards, kind="figures"):

@@ -1,8 +1,26 @@
+def reported_papers(wildcards):
+    return json.dumps(
+        [
+            {
+                "name": name,
+                "title": paper.title,
+                "citation": paper.citation,
+                "judged": bool(paper.claims),
+                "studies": main_studies_of(name),
+                "figures": {figure: drawn.studies for figure, drawn in paper.figures.items()},
+            }
+            for name, paper in project.papers.items()
+        ]
+    )
+
+
 rule html_report:
     """One page that opens offline: verdicts, figures with their captions and data, and provenance."""
     input:
         figure_files(*project.papers, suffixes=("png", "txt")),
-        ROOT / "workflow" / "report.html.jinja",
+        [project.tables(name, *main_studies_of(name)) for name in project.papers],
+        expand(rules.judge.output.choices, paper=JUDGED),
+        template=ROOT / "workflow" / "report.html.jinja",
         claims=rules.verdicts.output.claims,
     output:
         page=f"{RESULTS}/report.html",
@@ -12,9 +30,10 @@ rule html_report:
     conda:
         ENVIRONMENT
     params:
+        papers=reported_papers,
         code=code("report"),
     shell:
-        "step report {output.page:q} 2> {log:q}"
+        "step report {output.page:q} {input.template:q} {params.papers:q} 2> {log:q}"
 
 
 rule gallery:

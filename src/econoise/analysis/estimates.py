@@ -34,6 +34,7 @@ def mean_and_error(samples: Array) -> tuple[Array, Array]:
 
 
 def mean(samples: Array) -> Estimate:
+    """Of independent samples, such as one number from each run."""
     return Estimate(*map(float, mean_and_error(samples)))
 
 
@@ -53,6 +54,7 @@ def jackknife(statistic: Callable[[Array], Any], samples: Array, groups: int = 3
 
 
 def jackknifed(statistic: Callable[[Array], float], samples: Array) -> Estimate:
+    """`jackknife` for one number. Whatever a run shares among its points is allowed for, since it is left out whole."""
     return Estimate(*map(float, jackknife(statistic, samples)))
 
 

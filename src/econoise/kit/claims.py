@@ -9,9 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from econoise import project_code
 from econoise.analysis.estimates import Estimate
 from econoise.errors import InputError
 from econoise.kit.results import Result
+
+__all__ = ["Accept", "Claim", "Finding", "above", "below", "claim", "near"]
 
 VERDICTS = ("reproduced", "differs", "unresolved")
 CONFIDENCE = 0.99
@@ -28,14 +31,17 @@ class Accept(NamedTuple):
 
 
 def near(value: float, tolerance: float, reason: str) -> Accept:
+    """From value − tolerance to value + tolerance."""
     return Accept(value - tolerance, value + tolerance, reason)
 
 
 def above(value: float, reason: str) -> Accept:
+    """The value, or more."""
     return Accept(value, math.inf, reason)
 
 
 def below(value: float, reason: str) -> Accept:
+    """The value, or less."""
     return Accept(-math.inf, value, reason)
 
 
@@ -63,34 +69,48 @@ def verdict(estimate: Estimate, freedom: float, accept: Accept) -> str:
 
 @dataclass(frozen=True)
 class Claim:
+    """What `claim` makes of a function. The workflow finds these in a paper's modules."""
+
     figure: str
     statement: str
     quantity: str
     accept: Accept
     measure: Callable[..., Estimate | Finding]
     counted: bool
+    control: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.measure.__name__
+
+    @property
+    def place(self) -> str:
+        return f"{project_code.shown(self.measure.__code__.co_filename)}: line {self.measure.__code__.co_firstlineno}"
 
     @property
     def studies(self) -> list[str]:
-        return list(inspect.signature(self.measure).parameters)
+        return [p.name for p in inspect.signature(self.measure).parameters.values() if p.kind != p.KEYWORD_ONLY]
 
-    def judge(self, results: Mapping[str, Result], changed: set[str]) -> dict[str, Any]:
-        """A row of the claims table. A claim about a study in `changed` is measured, but not judged."""
+    @property
+    def options(self) -> list[str]:
+        """The keyword-only parameters, which a control or a choice may set."""
+        return [p.name for p in inspect.signature(self.measure).parameters.values() if p.kind == p.KEYWORD_ONLY]
+
+    def judge(
+        self, results: Mapping[str, Result], changed: set[str], varied: Mapping[str, Any] | None = None
+    ) -> dict[str, Any]:
+        """A row of the claims table. A claim about a study in `changed` is measured, but not judged.
+
+        Under a control or an alternative, `varied` holds the keyword arguments, of which there may be none.
+        """
         own, altered = [results[name] for name in self.studies], sorted(changed & set(self.studies))
-        try:
-            with np.errstate(all="ignore"):
-                found = self.measure(*own)
-        except (InputError, LookupError, ValueError, ArithmeticError, TypeError) as error:
-            # Changed parameters or a broken solver can take away the very peak or crossing that is measured.
-            # The other claims should still be judged, and `check` then names this one.
-            found = Finding(Estimate(math.nan, math.nan), f"Could not be measured ({error!r}).")
-        estimate, note = found if isinstance(found, Finding) else (found, "")
+        (estimate, note), failed = self._measured(own, varied or {}, as_written=varied is None and not altered)
         runs = min((result.replicates for result in own if result.stochastic), default=_STRETCHES)
         freedom = math.inf if self.counted else runs - 1.0
-        if altered:
-            note = f"Not judged: the parameters of {', '.join(altered)} are not the paper's."
+        decided = "unresolved" if altered else verdict(estimate, freedom, self.accept)
+        cause = "changed" if altered else "failed" if failed else "absent" if math.isnan(estimate.value) else "runs"
         return {
-            "claim": self.measure.__name__,
+            "claim": self.name,
             "figure": self.figure,
             "statement": self.statement,
             "quantity": self.quantity,
@@ -100,16 +120,40 @@ class Claim:
             "low": float(self.accept.low),
             "high": float(self.accept.high),
             "reason": self.accept.reason,
-            "verdict": "unresolved" if altered else verdict(estimate, freedom, self.accept),
-            "note": note,
+            "verdict": decided,
+            "note": f"Not judged: the parameters of {', '.join(altered)} are not the paper's." if altered else note,
+            "depends_on": "",
+            "cause": cause if decided == "unresolved" else "",
+            "control": self.control or "",
         }
+
+    def _measured(self, studies: list[Result], arguments: Mapping[str, Any], as_written: bool) -> tuple[Finding, bool]:
+        """Also says whether the function raised an error."""
+        try:
+            with np.errstate(all="ignore"):
+                found = self.measure(*studies, **arguments)
+        except (InputError, LookupError, ValueError, ArithmeticError, TypeError) as error:
+            mistake = project_code.place(error)
+            if mistake and as_written:
+                raise
+            # Changed parameters or a broken solver can take away the very point or peak that is measured.
+            # The other claims should still be judged, and `check` then names this one.
+            why = mistake.partition("\n")[0] or repr(error)
+            return Finding(Estimate(math.nan, math.nan), f"Could not be measured ({why})."), True
+        found = found if isinstance(found, Finding) else Finding(found, "")
+        if not isinstance(found.estimate, Estimate):
+            # Taking a bare number to be exact would give a noisy one a verdict that it has not earned.
+            raise InputError(f"{self.place}: {self.name} must return an Estimate(value, error) or a Finding.")
+        return found, False
 
 
 def claim(
-    figure: str, statement: str, quantity: str, accept: Accept, counted: bool = False
+    figure: str, statement: str, quantity: str, accept: Accept, counted: bool = False, *, control: str | None = None
 ) -> Callable[[Callable[..., Any]], Claim]:
     """Declare that a figure backs `statement`, and that the function measures `quantity` to test it.
 
-    `counted` says that the error is binomial, and so not itself estimated from the scatter of a few runs.
+    The function's parameters name the studies that it reads. `control` names one of the paper file's controls,
+    under which the claim must not be reproduced. `counted` says that the error is binomial, and so not itself
+    estimated from the scatter of a few runs.
     """
-    return lambda measure: Claim(figure, statement, quantity, accept, measure, counted)
+    return lambda measure: Claim(figure, statement, quantity, accept, measure, counted, control)

@@ -11,6 +11,32 @@ from matplotlib.figure import Figure
 from econoise.analysis.estimates import mean_and_error
 from econoise.arrays import Array
 
+__all__ = [
+    "BLACK",
+    "BLUE",
+    "COLOURS",
+    "COLUMN",
+    "GREEN",
+    "GREY",
+    "MARKERS",
+    "ORANGE",
+    "PAGE",
+    "PURPLE",
+    "RED",
+    "Plate",
+    "band",
+    "bars",
+    "grid_of",
+    "line",
+    "listing",
+    "marks",
+    "panels",
+    "picture",
+    "tex",
+    "title",
+    "top_legend",
+]
+
 # Okabe and Ito's colours, which stay apart under colour blindness. Dashes and markers back them up.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK = COLOURS = (
     "#0072B2",
@@ -55,6 +81,8 @@ SETTINGS: dict[str, Any] = {
 
 
 class Plate(NamedTuple):
+    """What a figure's function returns."""
+
     figure: Figure
     caption: str
 
@@ -62,6 +90,7 @@ class Plate(NamedTuple):
 def panels(
     rows: int = 1, columns: int = 1, width: float = COLUMN, height: float = 2.5, **options: Any
 ) -> tuple[Figure, list[Axes]]:
+    """A figure of this size in inches, and its axes row by row. `options` are those of Matplotlib's `subplots`."""
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
@@ -77,18 +106,22 @@ def grid_of(count: int, columns: int, width: float, row_height: float, **options
 
 
 def title(ax: Axes, index: int, text: str = "") -> None:
+    """Label a panel (a), (b), … by its index from 0."""
     ax.set_title(f"({chr(ord('a') + index)})  {text}")
 
 
 def top_legend(figure: Figure, ax: Axes, columns: int = 4) -> None:
+    """The legend of one panel, above them all."""
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
 
 
 def line(index: int, **changes: Any) -> dict[str, Any]:
+    """The style of the curve with this index, as keywords for `plot`."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]} | changes
 
 
 def marks(index: int, **changes: Any) -> dict[str, Any]:
+    """The style of the symbols with this index, as keywords for `plot`."""
     index %= len(COLOURS)
     return {"color": COLOURS[index], "marker": MARKERS[index], "markerfacecolor": "none", "linestyle": "none"} | changes
 
@@ -107,6 +140,7 @@ def bars(ax: Axes, x: Array | list[float], runs: Array, **style: Any) -> None:
 
 
 def picture(ax: Axes, values: Array, **options: Any) -> Any:
+    """An array as an image without ticks. `options` are those of `imshow`."""
     ax.set(xticks=[], yticks=[])
     return ax.imshow(values, **options)
 

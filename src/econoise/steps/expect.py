@@ -8,5 +8,5 @@ from econoise.store import parquet
 
 
 def main(claims: str, expected_file: str) -> None:
-    table = parquet.read(Path(claims))[list(FIELDS)]
+    table = parquet.read(Path(claims)).reindex(columns=FIELDS)
     write_text(Path(expected_file), table.to_csv(index=False, float_format="%.8g", na_rep="nan"))

@@ -5,7 +5,7 @@ opens on a rule graph with one figure to a page, where a reader needs the verdic
 """
 
 import base64
-import math
+import json
 import platform
 from collections import Counter
 from importlib.metadata import version
@@ -17,28 +17,10 @@ import yaml
 
 from econoise.atomic import write_text
 from econoise.kit.claims import CONFIDENCE, VERDICTS
+from econoise.steps import typeset
 from econoise.store import parquet
-from econoise.studies.project import PAPERS, ROOT, read_paper
 
 _LIBRARIES = ("econoise", "snakemake", "numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib")
-
-
-def measured(row: dict[str, Any]) -> str:
-    """A claim's value, to the digits that its error supports."""
-    value, error = row["value"], row["error"]
-    if not math.isfinite(value):
-        return "not measured"
-    if not (error > 0 and value):
-        return f"{value:.6g}" if not error > 0 else f"0 ± {error:.1g}"
-    digits = max(1, math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2)
-    return f"{value:#.{digits}g}".rstrip(".") + f" ± {error:.2g}"
-
-
-def accepted(row: dict[str, Any]) -> str:
-    low, high = row["low"], row["high"]
-    if math.isinf(low) or math.isinf(high):
-        return f"≤ {high:.7g}" if math.isinf(low) else f"≥ {low:.7g}"
-    return f"{low:.7g}" if low == high else f"{low:.7g} to {high:.7g}"
 
 
 def _study(folder: Path, results: Path) -> dict[str, Any]:
@@ -51,38 +33,50 @@ def _study(folder: Path, results: Path) -> dict[str, Any]:
     return study | {"name": folder.name, "tables": tables, "code": tables[0]["code"], "yaml": written}
 
 
-def main(target: str) -> None:
-    results = Path(target).parent
-    claims = parquet.read(results / "claims.parquet").to_dict("records")
-    papers = []
-    for name in PAPERS:
-        paper, own = read_paper(name), [row for row in claims if row["paper"] == name]
-        studies = {study: _study(results / name / study, results) for study in paper.main_studies}
-        figures = []
-        for figure, drawing in paper.figures.items():
-            stem = Path("figures", results.name, name, figure)
-            figures.append(
-                {
-                    "name": figure,
-                    "png": base64.b64encode(stem.with_suffix(".png").read_bytes()).decode(),
-                    "pdf": f"../../{stem.as_posix()}.pdf",
-                    "caption": stem.with_suffix(".txt").read_text(encoding="utf-8"),
-                    "studies": [studies[study] for study in drawing.studies],
-                    "claims": [row for row in own if row["figure"] == figure],
-                }
-            )
-        counts = Counter(row["verdict"] for row in own)
-        papers.append(
-            {"name": name, "about": paper, "claims": own, "counts": counts, "studies": studies, "figures": figures}
-        )
+def _claims(folder: Path) -> list[dict[str, Any]]:
+    """Each with its values under the alternatives."""
+    varied = parquet.read(folder / "choices.parquet").to_dict("records")
+    return [
+        row | {"varied": [other for other in varied if other["claim"] == row["claim"]]}
+        for row in parquet.read(folder / "claims.parquet").to_dict("records")
+    ]
 
+
+def _figure(stem: Path, studies: list[dict[str, Any]], claims: list[dict[str, Any]]) -> dict[str, Any]:
+    return {
+        "name": stem.name,
+        "png": base64.b64encode(stem.with_suffix(".png").read_bytes()).decode(),
+        "pdf": f"../../{stem.as_posix()}.pdf",
+        "caption": stem.with_suffix(".txt").read_text(encoding="utf-8"),
+        "studies": studies,
+        "claims": [row for row in claims if row["figure"] == stem.name],
+    }
+
+
+def _paper(about: dict[str, Any], results: Path) -> dict[str, Any]:
+    name = about["name"]
+    claims = _claims(results / name) if about["judged"] else []
+    studies = {study: _study(results / name / study, results) for study in about["studies"]}
+    figures = [
+        _figure(Path("figures", results.name, name, figure), [studies[study] for study in drawn], claims)
+        for figure, drawn in about["figures"].items()
+    ]
+    counts = Counter(row["verdict"] for row in claims) + Counter(row["cause"] for row in claims)
+    return about | {"claims": claims, "counts": counts, "studies": studies, "figures": figures}
+
+
+def main(target: str, template: str, papers: str) -> None:
+    """`papers` is a list in JSON: each one's name, title, citation, studies and figures, and whether it is judged."""
+    results, layout = Path(target).parent, Path(template)
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(ROOT / "workflow"), autoescape=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.FileSystemLoader(layout.parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    templates.filters |= {"measured": measured, "accepted": accepted}
-    page = templates.get_template("report.html.jinja").render(
+    templates.filters |= {
+        f.__name__: f for f in (typeset.measured, typeset.accepted, typeset.scripts, typeset.figure_name)
+    }
+    page = templates.get_template(layout.name).render(
         label=results.name,
-        papers=papers,
+        papers=[_paper(about, results) for about in json.loads(papers)],
         verdicts=VERDICTS,
         confidence=CONFIDENCE,
         versions={"Python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},

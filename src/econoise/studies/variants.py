@@ -41,7 +41,7 @@ class Varied(Strict):
 
     controls: dict[str, Control] = Field(default_factory=dict)
     choices: dict[str, Choice] = Field(default_factory=dict)
-    only_in: dict[Literal["smoke", "standard", "paper"], tuple[str, ...]] = Field(default_factory=dict)
+    only_in: dict[str, tuple[str, ...]] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -71,19 +71,15 @@ class Plan:
     absent: list[str]
     changed: list[str]
 
-    def _needs(self, audit: bool) -> list[str]:
+    def stand_ins(self, audit: bool) -> list[str]:
+        """The studies that the main job's variants read, or with `audit` those that any does."""
         uses = (use for v in self.variants if audit or not v.audit_only for use in v.uses.values())
         return list(dict.fromkeys(use[0] for use in uses if use))
 
     @property
     def main_studies(self) -> list[str]:
         """The changed studies that the main job runs."""
-        return [name for name in self._needs(audit=False) if name in self.studies]
-
-    @property
-    def audit_studies(self) -> list[str]:
-        """Every study that stands in for another."""
-        return self._needs(audit=True)
+        return [name for name in self.stand_ins(audit=False) if name in self.studies]
 
     def told(self, audit: bool) -> dict[str, Any]:
         """What a step is told. The main job hears nothing of the rest, so that an edit there reruns only the audit."""
@@ -108,7 +104,7 @@ def _known(name: Any, studies: Mapping[str, Any], key: str) -> str:
 
 
 def plan(paper: Varied, studies: Mapping[str, dict[str, Any]], changed: set[str], preset: str) -> Plan:
-    """`studies` are the paper's, with the preset and overlay applied. Those in `changed` are not judged, so not varied."""
+    """`studies` are the paper's, with the preset and overlay applied. Those in `changed` are not varied."""
     some = {_known(name, studies, f"only_in.{key}") for key, names in paper.only_in.items() for name in names}
     absent = some - {name for key, names in paper.only_in.items() if key == preset for name in names}
     found = Plan([], {}, {}, [name for name in studies if name not in absent], sorted(absent), sorted(changed))
