@@ -21,8 +21,3 @@ def test_coloured_noise_peaks_where_expected(time, low, high):
     noise = {"from": 10.0 ** (low - 3), "to": 10.0 ** (high + 2), "points": 16, "scale": "log"}
     table = econoise.run("coloured_snr", {"correlation_time": time}, sweep={"noise": noise}, replicates=24)["snr"]
     assert low - 0.5 <= np.log10(table["noise"][table["snr"].argmax()]) <= high + 0.5
-
-
-def test_a_step_too_long_for_the_noise_is_an_error():
-    with pytest.raises(econoise.ComputationError, match=r"At noise=1000 .* Lower time_step"):
-        econoise.run("competition_traces", {"calculus": "stratonovich"}, sweep={"noise": [1e-3, 1e3]})

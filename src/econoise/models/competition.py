@@ -38,6 +38,14 @@ class DoubleWell:
         """|U″| on the barrier; in the wells it is twice this."""
         return 4 * self.barrier / self.half_width**2
 
+    @property
+    def reach(self) -> float:
+        """The largest |z| without noise: where the walls balance the force, unless that turns round first."""
+        push = self.drive / self.half_width
+        load = push / self.top_curvature * math.sqrt(27) / 2  # The root of z³ − z = push/curvature follows.
+        root = math.cosh(math.acosh(load) / 3) if load > 1 else math.cos(math.acos(load) / 3)
+        return min(2 / math.sqrt(3) * root, 1 + push * self.period / math.pi)
+
     def potential(self, beta: Array) -> Array:
         z = (beta - self.centre) / self.half_width
         return self.barrier * (z**4 - 2 * z**2)

@@ -65,6 +65,32 @@ class PredatorPrey:
         return 4 * math.pi * reach / (sigma * mu * math.sqrt(excess)) if excess > 0 else math.nan
 
     @property
+    def relaxation_rate(self) -> float:
+        """That of the slowest approach to the steady state, at the capacity that fast switching amounts to."""
+        sigma, mu, lam = self.prey_birth, self.predator_death, self.predation
+        capacity = self.period / (self.time_low / self.capacity_low + self.time_high / self.capacity_high)
+        if lam * capacity <= mu or not sigma * mu:
+            return max(0, min(sigma, mu - lam * capacity))
+        damping, squared_frequency = sigma * mu / (2 * lam * capacity), sigma * mu * (1 - mu / (lam * capacity))
+        return damping - math.sqrt(max(0, damping**2 - squared_frequency))
+
+    @property
+    def invasion_rate(self) -> float:
+        """The growth rate of rare predators, over a cycle of the prey alone. It needs a positive σ."""
+        sigma, low, high = self.prey_birth, self.capacity_low, self.capacity_high
+        # 1/b relaxes towards 1/K at the rate σ, and over a season ∫b dt = K (T − Δ ln b / σ).
+        lost_low, lost_high, lost = (-math.expm1(-sigma * t) for t in (self.time_low, self.time_high, self.period))
+        after_low = (lost_low / low + (1 - lost_low) * lost_high / high) / lost
+        after_high = (lost_high / high + (1 - lost_high) * lost_low / low) / lost
+        rise = math.log(after_low / after_high) / sigma
+        prey = (low * (self.time_low + rise) + high * (self.time_high - rise)) / self.period
+        return self.predation * prey - self.predator_death
+
+    def longest_step(self, time_step: float) -> float:
+        """Short enough for the swings about the steady state, which are slower than the faster of σ and μ."""
+        return min(time_step, 0.02 / max(self.prey_birth, self.predator_death, 1e-300))
+
+    @property
     def fast_slope(self) -> float:
         """α, the slope of the prey's sawtooth under fast switching (Eq. 18)."""
         sigma, mu, lam = self.prey_birth, self.predator_death, self.predation

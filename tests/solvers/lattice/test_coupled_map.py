@@ -39,3 +39,16 @@ def test_known_contrasts():
 def test_divergence_names_the_parameters_and_the_remedy(start):
     with pytest.raises(econoise.ComputationError, match=rf"(?s)diverged. Lower initial_high.*initial_high={start}"):
         econoise.run("map_snapshots", {"initial_high": start})
+
+
+def test_the_points_of_a_sweep_share_their_start():
+    cases = [{"noise": [0, 1e-8]}, {"noise": 1e-12, "offset": 0.01}]
+    patterns = econoise.run("map_snapshots", {"size": 8, "times": [0]}, sweep=cases)["patterns"]
+    assert patterns["mean"].nunique() == patterns["x_share"].nunique() == 1
+
+
+def test_a_species_lost_to_underflow_is_an_error_only_if_it_would_come_back():
+    given = {"size": 3, "times": [4000], "period": 1e5, "amplitude": 0.5, "keep_fields": False}
+    assert econoise.run("map_snapshots", given | {"offset": 0.1})["patterns"]["x_share"][0] in (0, 1)
+    with pytest.raises(econoise.ComputationError, match="would come back"):
+        econoise.run("map_snapshots", given | {"offset": -0.1})

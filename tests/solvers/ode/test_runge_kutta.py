@@ -19,7 +19,7 @@ def test_mean_field_is_fourth_order_when_switches_fall_between_steps():
             return [z[0] * (0.4 * z[1] - 0.2), z[1] * (0.5 * (1 - z.sum() / capacity) - 0.4 * z[0])]
 
         state = solve_ivp(slope, (0, time), state, **TIGHT).y[:, -1]
-    model, steps = PredatorPrey(0.5, 0.2, 0.4, 1, 10, low, high), [0.1, 0.05, 0.025, 0.0125]
+    model, steps = PredatorPrey(0.5, 0.2, 0.4, 1, 10, low, high), [0.04, 0.028, 0.02, 0.014]
     ends = [np.ravel(mean_field.solve(model, (0.5, 0.5), np.array([5 * model.period]), h)[:2]) for h in steps]
     assert order_of_convergence(steps, np.abs(ends - state).max(1)) == pytest.approx(4, abs=0.2)
 

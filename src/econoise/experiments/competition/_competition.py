@@ -1,16 +1,16 @@
 """Parameters and runs shared by the experiments on two competing species."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Literal, Self
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
-from pydantic import model_validator
 
 from econoise.analysis import snr
 from econoise.arrays import Array
-from econoise.errors import ComputationError
-from econoise.kit.experiments import Columns, Cost, Parameters, Table, Tables, parameter
+from econoise.kit.experiments import Columns, Cost, Parameters, Table, parameter
+from econoise.solvers.sde.noise import noise_step
 
 
 class Periodic(Parameters):
@@ -21,7 +21,10 @@ class Periodic(Parameters):
     @property
     def samples(self) -> int:
         """In each period."""
-        return max(16, math.ceil(self.period / self.sample_interval - 1e-9))
+        return max(16, math.ceil(self.period / self.longest_interval() - 1e-9))
+
+    def longest_interval(self) -> float:
+        return self.sample_interval
 
     def times(self) -> Array:
         return np.arange(self.periods * self.samples) * self.period / self.samples
@@ -33,19 +36,33 @@ class Competing(Periodic):
     capacity: float = parameter(1, "Density of a species on its own (Valenti's α).", gt=0)
     initial_density: float = parameter(0.5, "x(0) and y(0).", gt=0)
     calculus: Literal["ito", "stratonovich"] = parameter("ito", "How white noise is read.", seeds=False)
-    time_step: float = parameter(0.1, "Longest integration step.", gt=0)
+    time_step: float = parameter(0.1, "Longest integration step; fast rates or strong noise shorten it.", gt=0)
     transient_periods: int = parameter(0, "Periods dropped before the record.", seeds=False, ge=0)
 
-    @model_validator(mode="after")
-    def _stable(self) -> Self:
-        if self.time_step * self.growth * self.capacity > 0.5:
-            raise ValueError(f"time_step must be at most {0.5 / self.growth / self.capacity:g} at this growth")
-        return self
+    @cached_property
+    def division(self) -> tuple[int, int]:
+        """The samples and the steps in each period."""
+        fastest = self.growth * self.capacity * (1 + max(1, *map(abs, self.interaction_range())))
+        step = self.shortened(min(self.time_step, 0.25 / fastest, self.period / 64), 0.025)
+        samples = self.samples
+        return samples, samples * math.ceil(self.period / samples / step - 1e-9)
 
     @property
     def steps(self) -> int:
-        """In each period."""
-        return self.samples * math.ceil(self.period / self.samples / self.time_step - 1e-9)
+        return self.division[1]
+
+    def shortened(self, time: float, variance: float) -> float:
+        """`time`, halved until the noise adds no more than that variance to a logarithm in it."""
+        strength, correlation_time = self.colour()
+        if self.calculus == "ito" and not correlation_time:  # Above twice the growth rate both species just vanish.
+            strength = min(strength, 4 * self.growth * self.capacity)
+        while noise_step(strength, correlation_time, time, False).variance > variance:
+            time /= 2
+        return time
+
+    def interaction_range(self) -> tuple[float, float]:
+        """Between which the forcing moves β."""
+        raise NotImplementedError
 
     def interaction(self, rng: np.random.Generator) -> Iterator[Array]:
         """β at each step, a period at a time."""
@@ -55,10 +72,31 @@ class Competing(Periodic):
         """The strength of the white noise behind ζ, and the correlation time."""
         raise NotImplementedError
 
+    def remarks(self) -> list[str]:
+        (strength, correlation_time), step = self.colour(), self.period / self.steps
+        kick = noise_step(strength, correlation_time, step, False)
+        gathered = min(self.period * (self.periods + self.transient_periods), correlation_time / 2) / step
+        if strength and kick.variance + gathered * (kick.memory * kick.kick) ** 2 < 1e-30:
+            return [f"A noise of {self.noise:g} is so faint that rounding swallows much or all of it."]
+        return []
+
     def cost(self) -> Cost:
-        steps = self.steps * (self.periods + self.transient_periods)
+        steps, values = self.steps * (self.periods + self.transient_periods), self.periods * self.samples
+        return Cost(4e-9 * steps, 16 * values, 60 * self.steps + 180 * values, 4e-8 * steps)
+
+
+class Resonating(Competing):
+    """For the signal-to-noise ratio."""
+
+    def longest_interval(self) -> float:
+        """Samples must follow (x − y)², or its fast part would be folded into the background."""
+        parting = max(abs(1 - beta) for beta in self.interaction_range())
+        return self.shortened(min(self.sample_interval, 0.5 / max(parting, 0.1) / self.growth / self.capacity), 1)
+
+    def cost(self) -> Cost:
         held = self.samples * min(self.periods, 2 * snr.SEGMENT_PERIODS)
-        return Cost(4e-9 * steps, 16 * self.periods * self.samples, 50 * self.steps + 50 * held, 4e-8 * steps)
+        memory = 60 * self.steps + 20 * held + 40 * self.periods
+        return super().cost()._replace(stored_bytes=16 + self.periods, memory_bytes=memory)
 
 
 class Sine(Competing):
@@ -68,6 +106,9 @@ class Sine(Competing):
     offset: float = parameter(-0.01, "Mean of β − 1.", "ε", ge=-1, le=10)
     amplitude: float = parameter(0.05, "Amplitude of β.", "α", ge=0, le=10)
 
+    def interaction_range(self) -> tuple[float, float]:
+        return 1 + self.offset - self.amplitude, 1 + self.offset + self.amplitude
+
     def interaction(self, rng: np.random.Generator) -> Iterator[Array]:
         betas = 1 + self.offset + self.amplitude * np.sin(2 * np.pi * (np.arange(self.steps) + 0.5) / self.steps)
         while True:
@@ -75,42 +116,6 @@ class Sine(Competing):
 
     def colour(self) -> tuple[float, float]:
         return self.noise, 0
-
-
-def _periods(points: Sequence[Competing], rng: np.random.Generator) -> Iterator[Array]:
-    """The recorded periods, each indexed by species, sample and point."""
-    from econoise.solvers.sde.competition import Competition
-    from econoise.solvers.sde.noise import noise_step
-
-    p, (interaction_rng, noise_rng) = points[0], rng.spawn(2)
-    step = p.period / p.steps
-    noises = [noise_step(*point.colour(), step, p.calculus == "ito") for point in points]
-    paths = Competition(noises, p.growth, p.capacity, p.initial_density, step, noise_rng)
-    for index, betas in zip(range(-p.transient_periods, p.periods), p.interaction(interaction_rng), strict=False):
-        densities = paths.advance(betas, p.samples)
-        if (limited := paths.limited_share()).max() > 0.01:
-            raise ComputationError(
-                f"At noise={points[int(limited.argmax())].noise:g} the densities outgrew the step. Lower time_step."
-            )
-        if index >= 0:
-            yield densities
-
-
-def traces(points: Sequence[Competing], rng: np.random.Generator) -> list[Tables]:
-    x, y = np.concatenate(list(_periods(points, rng)), axis=1)
-    time = points[0].times() + points[0].transient_periods * points[0].period
-    return [{"densities": {"time": time, "x": x[:, k], "y": y[:, k]}} for k in range(len(points))]
-
-
-def segments(points: Sequence[Competing], rng: np.random.Generator) -> list[Tables]:
-    periods, lengths, spectra = _periods(points, rng), snr.segment_lengths(points[0].periods), []
-    for length in lengths:
-        signal = np.concatenate([np.subtract(*next(periods)) ** 2 for _ in range(length)])
-        spectra.append(snr.line_and_background(signal, length, points[0].period))
-    return [
-        {"segments": {"segment": np.arange(len(lengths)), "line": line, "background": background}}
-        for line, background in np.transpose(spectra, (2, 1, 0))
-    ]
 
 
 def _ratio(p: Competing, table: Columns) -> Columns:

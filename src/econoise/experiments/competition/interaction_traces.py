@@ -8,12 +8,15 @@ from econoise.kit.experiments import Cost, Table, Tables, experiment
 
 class Settings(Hopping):
     def cost(self) -> Cost:
-        return self.path_cost(self.periods)
+        cost = self.path_cost(self.periods)
+        return cost._replace(memory_bytes=cost.memory_bytes + 160 * self.periods * self.samples)
 
 
 @experiment(
     {
-        "interaction": Table("β at even times.", {"time": "Time.", "beta": "The interaction."}, "time", ("beta",)),
+        "interaction": Table(
+            "β at even times.", {"time": "Time.", "beta": "Its mean over one step."}, "time", ("beta",)
+        ),
         "locking": Table(
             "How closely each run follows the force.",
             {
@@ -25,7 +28,7 @@ class Settings(Hopping):
 )
 def interaction_traces(p: Settings, rng: np.random.Generator) -> Tables:
     """The interaction β, hopping in a periodically rocked double well (Valenti et al.)."""
-    stride = max(1, round(p.period / p.samples / p.interaction_step))
+    stride = max(1, round(p.period / p.samples / p.well_step))
     beta = np.concatenate([part[::stride].copy() for part in islice(p.path(stride * p.samples, rng), p.periods)])
     response = 2 * abs(np.mean(beta * np.exp(2j * np.pi * p.times() / p.period)))
     return {

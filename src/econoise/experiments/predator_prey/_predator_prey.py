@@ -37,7 +37,7 @@ class MeanField(Switching):
     period: float | None = parameter(None, _PERIOD, "T_k", gt=0)
     initial_predator: float = parameter(0.5, "Predator density at time 0.", ge=0)
     initial_prey: float = parameter(0.5, "Prey density at time 0.", ge=0)
-    time_step: float = parameter(0.01, "Longest Runge–Kutta step.", gt=0)
+    time_step: float = parameter(0.01, "Longest Runge–Kutta step; fast rates shorten it.", gt=0)
 
 
 class OnLattice(Switching):

@@ -9,7 +9,8 @@ class Settings(MeanField):
     def cost(self) -> Cost:
         samples = self.duration / self.sample_interval
         pieces = samples + 2 * self.duration / self.model.period
-        return Cost(7e-8 * (self.duration / self.time_step + 3 * pieces), 18 * samples, 200 * pieces)
+        steps = self.duration / self.model.longest_step(self.time_step)
+        return Cost(7e-8 * (steps + 3 * pieces), 18 * samples, 100 * pieces + 200 * samples)
 
 
 @experiment({"densities": DENSITIES})

@@ -15,8 +15,25 @@ class Settings(MeanField):
 
     def cost(self) -> Cost:
         cycles = self.transient / self.model.period + self.periods
-        steps = cycles * (self.model.period / self.time_step + 6)
-        return Cost(7e-8 * steps, 18 * (self.periods + _PHASES), 400 * cycles)
+        steps = cycles * (self.model.period / self.model.longest_step(self.time_step) + 6)
+        return Cost(7e-8 * steps, 18 * (self.periods + _PHASES), 150 * cycles + 300 * self.periods)
+
+    def remarks(self) -> list[str]:
+        period, rate = self.model.period, self.model.relaxation_rate
+        if rate and rate * period * math.ceil(self.transient / period) < 5:
+            return [f"These rates take a time of about {1 / rate:.2g} to relax: the transient is too short to settle."]
+        return []
+
+
+def _boundary_exponent(p: Settings) -> float | None:
+    """Per period, if a species is absent or dies out: a perturbation relative to a density of 0 means nothing."""
+    if not (p.prey_birth and p.predator_death):
+        return None
+    if not p.initial_prey:
+        return p.prey_birth * p.model.period
+    if p.model.invasion_rate < 0 or not p.initial_predator:
+        return max(p.model.invasion_rate, -p.prey_birth) * p.model.period
+    return None
 
 
 @experiment(
@@ -52,12 +69,13 @@ def mean_field_attractor(p: Settings) -> Tables:
     solution = np.array(solve(p.model, (p.initial_predator, p.initial_prey), times, p.time_step))
     predator, prey, predator_sum, prey_sum, stretch = solution[:, np.searchsorted(times, strobes)]
     cycle = solution[:, np.searchsorted(times, strobes[-2] + phases)]
+    boundary = _boundary_exponent(p)
     return {
         "averages": {
             "predator": np.diff(predator_sum).mean() / period,
             "prey": np.diff(prey_sum).mean() / period,
-            "lyapunov": np.diff(stretch).mean(),
-            "lyapunov_error": mean(blocks(np.diff(stretch), 16)).error,
+            "lyapunov": np.diff(stretch).mean() if boundary is None else boundary,
+            "lyapunov_error": mean(blocks(np.diff(stretch), 16)).error if boundary is None else 0.0,
         },
         "strobe": {"cycle": np.arange(p.periods), "predator": predator[1:], "prey": prey[1:]},
         "cycle": {"time": phases, "predator": cycle[0], "prey": cycle[1]},

@@ -14,6 +14,9 @@ from econoise.errors import ComputationError
 from econoise.numerics.jit import kernel
 from econoise.numerics.random import BLOCK, fill_normals, generator_state
 
+SMALLEST = 1e-280
+"""A density below this becomes 0, since arithmetic on subnormal numbers is slow."""
+
 
 @kernel
 def _wrap(field: Array) -> None:
@@ -36,7 +39,8 @@ def _map(
             x = row[j + 1]
             inflow = above[j + 1] + below[j + 1] + row[j] + row[j + 2] - 4 * x
             local = growth * (1 - x - beta * rivals[j + 1]) + scale * kicks[j]
-            new_row[j + 1] = x * local + diffusion * inflow
+            value = x * local + diffusion * inflow
+            new_row[j + 1] = 0.0 if abs(value) < SMALLEST else value
 
 
 @kernel

@@ -1,15 +1,26 @@
-"""The predator–prey rate equations by Runge–Kutta, with steps that land on every switch of K."""
+"""The predator–prey rate equations by Runge–Kutta, with steps that land on every switch of K.
+
+A step that is too long for the rates at its start is made in parts.
+"""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from econoise.arrays import Array
 from econoise.errors import ComputationError
 from econoise.models.predator_prey import PredatorPrey
-from econoise.numerics.jit import inline, kernel
+from econoise.numerics.jit import inline, kernel, leaf
 from econoise.solvers.ode.runge_kutta import rk4_step
+
+_PART = 0.05
+"""A part's length times the fastest rate. A step is left whole while that product is small enough for its length."""
+_MOST_PARTS = 10_000_000
+_SHIFT = 128
+"""Bits by which a vanishing density is scaled up at a time."""
+
+Rates: TypeAlias = tuple[float, float, float, float]
 
 
 class Solution(NamedTuple):
@@ -24,7 +35,7 @@ class Solution(NamedTuple):
 
 
 @inline
-def _slope(_: float, y: Array, args: tuple[float, float, float, float], out: Array) -> None:
+def _slope(_: float, y: Array, args: Rates, out: Array) -> None:
     sigma, mu, lam, crowding = args
     a, b, da, db = y[0], y[1], y[4], y[5]
     out[0] = a * (lam * b - mu)
@@ -35,23 +46,64 @@ def _slope(_: float, y: Array, args: tuple[float, float, float, float], out: Arr
     out[5] = -(crowding + lam) * a * da - crowding * b * db
 
 
+@inline
+def _fastest(y: Array, args: Rates) -> float:
+    """A bound on the Jacobian's eigenvalues."""
+    sigma, mu, lam, crowding = args
+    return max(sigma, mu) + (lam + crowding) * (y[0] + y[1]) + crowding * y[1]
+
+
+@leaf
+def _rescale(y: Array, shifts: Array) -> float:
+    """Keep the numbers within the range of floats. Returns the logarithm taken out of the perturbation.
+
+    A density that is too small to act on anything only grows or decays, so a multiple can stand in for it.
+    """
+    for i in range(2):
+        while 0 < y[i] < 1e-200:
+            y[i], shifts[i] = y[i] * 2.0**_SHIFT, shifts[i] + _SHIFT
+        while shifts[i] and y[i] > 1e-150:
+            y[i], shifts[i] = y[i] / 2.0**_SHIFT, shifts[i] - _SHIFT
+    norm = math.hypot(y[4], y[5])
+    y[4], y[5] = y[4] / norm, y[5] / norm
+    return math.log(norm)
+
+
+@kernel
+def _in_parts(args: Rates, rest: float, y: Array, shifts: Array, work: Array) -> float:
+    """Returns as `_rescale` does, or NaN if the parts are too many."""
+    stretch = 0.0
+    for count in range(_MOST_PARTS):
+        part = min(rest, _PART / _fastest(y, args))
+        rk4_step(_slope, args, 0.0, part, y, work)
+        rest -= part
+        if count % 256 == 0 or not rest:
+            stretch += _rescale(y, shifts)
+        if not rest:
+            return stretch
+    return math.nan
+
+
 @kernel
 def _integrate(y: Array, rates: Array, edges: Array, capacities: Array, max_step: float) -> Array:
     sigma, mu, lam = rates
-    work = np.empty((3, y.size))
+    work, shifts = np.empty((3, y.size)), np.zeros(2, np.int64)
+    whole = min(max(5 * max_step, _PART), 10 * _PART)
     out = np.zeros((edges.size, 5))
     out[0, 0], out[0, 1] = y[0], y[1]
     for piece in range(capacities.size):
         length = edges[piece + 1] - edges[piece]
         steps = max(1, math.ceil(length / max_step - 1e-9))
-        stretch = out[piece, 4]
+        args, h, stretch = (sigma, mu, lam, sigma / capacities[piece]), length / steps, out[piece, 4]
         for step in range(steps):
-            rk4_step(_slope, (sigma, mu, lam, sigma / capacities[piece]), 0.0, length / steps, y, work)
+            if h * _fastest(y, args) <= whole:
+                rk4_step(_slope, args, 0.0, h, y, work)
+            elif math.isnan(stretch := stretch + _in_parts(args, h, y, shifts, work)):
+                return out * math.nan
             if step % 256 == 0 or step == steps - 1:
-                norm = math.hypot(y[4], y[5])
-                y[4], y[5], stretch = y[4] / norm, y[5] / norm, stretch + math.log(norm)
+                stretch += _rescale(y, shifts)
         for i in range(4):
-            out[piece + 1, i] = y[i]
+            out[piece + 1, i] = math.ldexp(y[i], -min(shifts[i], 2000)) if i < 2 else y[i]
         out[piece + 1, 4] = stretch
     return out
 
@@ -64,7 +116,9 @@ def solve(model: PredatorPrey, start: tuple[float, float], times: Array, max_ste
     capacities = model.capacity((edges[:-1] + edges[1:]) / 2).astype(float)
     y = np.array([*start, 0, 0, math.sqrt(0.5), math.sqrt(0.5)])
     rates = np.array([model.prey_birth, model.predator_death, model.predation], float)
-    values = _integrate(y, rates, edges, capacities, max_step)
-    if not (np.isfinite(values).all() and (values[:, :2] >= 0).all()):
-        raise ComputationError("The integration diverged. Lower time_step.")
+    values = _integrate(y, rates, edges, capacities, model.longest_step(max_step))
+    if not np.isfinite(values).all():
+        raise ComputationError(
+            "The densities are so far above the capacity that a step would need millions of parts. Start lower."
+        )
     return Solution(*values[np.searchsorted(edges, times)].T)

@@ -21,6 +21,11 @@ class NoiseStep(NamedTuple):
     kick: float
     residual_kick: float
 
+    @property
+    def variance(self) -> float:
+        """Of the integral, given ζ at the step's start."""
+        return self.direct**2 + self.residual**2
+
 
 def noise_step(strength: float, correlation_time: float, step: float, ito: bool) -> NoiseStep:
     """For τ dζ = −ζ dt + √strength dW. At τ = 0 the noise is white, and only then does `ito` matter.
