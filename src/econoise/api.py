@@ -24,22 +24,18 @@ def run(
     The arguments are the keys of a study file, and the numbers are those that `econoise run` would store.
     Each table's `attrs` describe it. Raises InputError or ComputationError.
     """
-    from dataclasses import asdict
-
-    import pyarrow as pa
-
-    from econoise.steps.simulate import row_groups
-    from econoise.steps.tidy import table_description, tidy
+    from econoise.steps import simulate
+    from econoise.steps.tidy import in_memory, table_description
     from econoise.studies.grid import Grid
     from econoise.studies.study import check_study
 
     values = {"experiment": experiment, "parameters": parameters, "sweep": sweep}
     study = check_study(values | {"replicates": replicates, "seed": seed}, "econoise.run")
-    grid = asdict(Grid.of(study))
-    rows = [part for job in range(len(grid["jobs"])) for part in row_groups(grid, job)]
+    grid = Grid.of(study)
+    rows = [part for job in grid.jobs for part in simulate.rows(grid, job)]
     tables = {}
     for name in study.experiment.tables:
-        tables[name] = pa.concat_tables(tidy(grid, name, rows)).to_pandas()
+        tables[name] = in_memory(grid, name, rows).to_pandas()
         tables[name].attrs = table_description(grid, name)
     return tables
 

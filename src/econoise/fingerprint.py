@@ -1,49 +1,94 @@
-"""Content hashes of modules together with all that they import from this package.
+"""Content hashes of modules together with all that they import from this package or from the user's project.
 
 Neither Snakemake nor Numba notices an edit to an imported module, so both are keyed by these hashes.
-Imports are read from the source, those inside functions too; nothing is imported.
+Imports are read from the source, those inside functions too; nothing is imported. Comments, docstrings and
+blank lines do not count. Patterns find them, because every job needs a hash and parsing takes ten times as long.
 """
 
 import hashlib
 import re
 from functools import cache
+from itertools import accumulate
 from pathlib import Path
 
+from econoise import project_code
+
 _SOURCES = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^[ \t]*(?:from (econoise[\w.]*) import (\([^)]*\)|.*)|import (econoise[\w.]*))", re.M)
+_IMPORT = re.compile(r"\bfrom\s+([\w.]+)\s+import\s*(\([^)]*\)|[^;\n]*)|\bimport\s([^;\n]*)")
+_STRING = "|".join(
+    rf"{q * 3}(?:[^\\{q}]++|\\.|{q}(?!{q * 2}))*+{q * 3}|{q}(?:[^\\{q}\n]++|\\.)*+{q}" for q in ('"', "'")
+)
+_STRING_OR_COMMENT = re.compile(rf"({_STRING})|#[^\n]*", re.S)
+_LONE_STRING = re.compile(r"\s*r?\0")
 
 
 @cache
-def _source(module: str) -> bytes | None:
+def essence(source: str) -> str:
+    """The source without comments, blank lines, and strings that are statements of their own."""
+    parts = _STRING_OR_COMMENT.split(source)
+    code, strings = parts[::2], parts[1::2]
+    for before, string in zip(code, strings, strict=False):
+        if string and before[-2:].lower().endswith(("f", "fr")) and string.count("{") > string.count("}"):
+            return source  # An f-string that nests its own quotes, where the patterns lose their way.
+    marked = "".join(text + "\0" * bool(string) for text, string in zip(code, [*strings, None], strict=True))
+    literals, kept, depth = filter(None, strings), [], 0
+    for line in map(str.rstrip, marked.replace("\\\n", " ").split("\n")):
+        own = [next(literals, "") for _ in range(line.count("\0"))]
+        if line and (depth or not _LONE_STRING.fullmatch(line)):
+            kept.append("\0".join([line, *own]))
+        depth += sum(map(line.count, "([{")) - sum(map(line.count, ")]}"))
+    return "\n".join(kept)
+
+
+def _read(path: Path) -> tuple[str, bool]:
+    """A module's essence, and whether it is a package."""
+    return essence(path.read_text("utf-8", "surrogateescape")), path.name == "__init__.py"
+
+
+@cache
+def _ours(module: str) -> tuple[str, bool] | None:
     stem = _SOURCES.joinpath(*module.split("."))
-    for path in (stem.with_suffix(".py"), stem / "__init__.py"):
-        if path.is_file():
-            return path.read_bytes()
-    return None
+    return next((_read(path) for path in (stem.with_suffix(".py"), stem / "__init__.py") if path.is_file()), None)
+
+
+def _source(module: str) -> tuple[str, bool] | None:
+    """A project's modules are read each time, since they may be edited while a notebook is open."""
+    if module.startswith("econoise."):  # The package itself only re-exports, and would tie everything together.
+        return _ours(module)
+    return _read(path) if (path := project_code.file(module)) else None
 
 
 @cache
-def _imports(module: str) -> frozenset[str]:
-    found = set()
-    for parent, names, whole in _IMPORT.findall((_source(module) or b"").decode()):
-        found |= {whole} if whole else {parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))}
-    # The top-level package only re-exports the public API, which would make everything depend on everything.
-    return frozenset(name for name in found - {"econoise"} if _source(name) is not None)
+def _imports(module: str, source: str, is_package: bool) -> frozenset[str]:
+    """Names that may be modules which it imports."""
+    found, home = set(), (module + ".__init__" * is_package).split(".")
+    for parent, names, whole in _IMPORT.findall(source):
+        if dots := len(parent) - len(parent.lstrip(".")):
+            parent = ".".join(filter(None, [*home[:-dots], parent[dots:]]))
+        found |= {parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names)), *re.findall(r"[\w.]+", whole)}
+    if not module.startswith("econoise."):
+        found |= set(accumulate(module.split("."), "{}.{}".format))  # Its packages are run before it.
+    return frozenset(name for name in found if name.startswith("econoise.") or not module.startswith("econoise."))
 
 
-def dependencies(*modules: str) -> set[str]:
-    """The given modules and every module of the package that they reach."""
-    reached, pending = set(), set(modules)
+def _reached(modules: tuple[str, ...]) -> dict[str, str]:
+    reached, seen, pending = {}, set(), set(modules)
     while pending:
-        reached |= pending
-        pending = {name for module in pending for name in _imports(module)} - reached
+        seen |= pending
+        found = {module: source for module in pending if (source := _source(module))}
+        reached |= {module: text for module, (text, _) in found.items()}
+        pending = {name for module, source in found.items() for name in _imports(module, *source)} - seen
     return reached
 
 
-@cache
+def dependencies(*modules: str) -> set[str]:
+    """The given modules and every module that they reach."""
+    return set(_reached(modules))
+
+
 def fingerprint(*modules: str) -> str:
-    """A hash that changes whenever any of `dependencies(*modules)` is edited."""
+    """A hash that changes whenever the code of any of `dependencies(*modules)` does."""
     digest = hashlib.sha256()
-    for module in sorted(dependencies(*modules)):
-        digest.update(module.encode() + b"\0" + (_source(module) or b"") + b"\0")
+    for module, source in sorted(_reached(modules).items()):
+        digest.update(f"{module}\0{source}\0".encode(errors="surrogateescape"))
     return digest.hexdigest()[:16]

@@ -27,9 +27,9 @@ def test_starter_runs_gives_its_declared_columns_and_plots(name, tmp_path):
 
     grid = Grid.of(check_study(values, name), 1e6)
     grid.write(tmp_path)
-    simulate.main(str(grid.file(tmp_path)), "0", str(tmp_path / "shards" / "0.parquet"))
-    for table in experiment.tables:
-        aggregate.main(str(grid.file(tmp_path)), str(tmp_path / f"{table}.parquet"))
+    for job in grid.jobs:
+        simulate.main(str(grid.file(tmp_path)), str(tmp_path / "shards" / f"{job.name}.parquet"))
+    aggregate.main(str(grid.file(tmp_path)))
 
     for table, frame in econoise.load(tmp_path).items():
         about = experiment.tables[table]

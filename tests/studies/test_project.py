@@ -56,26 +56,3 @@ def test_an_overlay_has_its_own_folder_and_marks_what_it_changes(tmp_path):
 def test_mistakes_in_an_overlay(text, message, tmp_path):
     with pytest.raises(InputError, match=rf"my idea;.yaml: .*{message}"):
         overlaid(tmp_path, text)
-
-
-@given(st.integers(1, 40), st.floats(1e-3, 100), st.sampled_from([1, 3, 130]))
-def test_jobs_hold_every_run_once(replicates, seconds, points):
-    sweep = {"offset": [0, 0.01], "noise": [(n + 1) * 1e-6 for n in range(points)]}
-    grid = Grid.of(
-        check_study({"experiment": "competition_snr", "sweep": sweep, "replicates": replicates}, ""), seconds
-    )
-    work = [part for job in grid.jobs for part in job.work]
-    runs = [(point, run) for group, first, last in work for run in range(first, last) for point in grid.groups[group]]
-    assert sorted(runs) == [(point, run) for point in range(2 * points) for run in range(replicates)]
-
-
-def test_a_started_study_keeps_its_jobs_under_another_profile(tmp_path):
-    study = check_study({"experiment": "lattice_densities", "replicates": 100}, "")
-    Grid.of(study, 900).write(tmp_path)
-    assert len(Grid.of(study).or_stored(tmp_path).jobs) == 1 < len(Grid.of(study).jobs)
-
-
-def test_code_hashes_follow_imports_inside_functions_and_no_further():
-    found = dependencies("econoise.experiments.predator_prey.lattice_densities", "econoise.steps.simulate")
-    assert {"econoise.solvers.lattice.draws", "econoise.numerics.random"} <= found
-    assert not [module for module in found if "sde" in module or "figures" in module or "claims" in module]

@@ -1,16 +1,33 @@
-rule aggregate:
-    """Stream a study's shards into one tidy table."""
-    input:
-        grid=grid_file,
-        shards=shards,
-    output:
-        table=f"{RESULTS}/{{paper}}/{{study}}/{{table}}.parquet",
-    log:
-        f"{LOGS}/{{paper}}/{{study}}/aggregate-{{table}}.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        code=code("aggregate"),
-    shell:
-        "step aggregate {input.grid:q} {output.table:q} 2> {log:q}"
+# A rule's outputs are fixed, and experiments differ in their tables. So there is a rule for each experiment.
+
+places = {}
+for key, study in project.studies.items():
+    places.setdefault((study.experiment.name, *study.experiment.tables), []).append("/".join(key))
+
+
+def key_of(wildcards):
+    return tuple(wildcards.place.split("/"))
+
+
+for (experiment, *tables), own in places.items():
+
+    rule:
+        """Stream a study's shards into its tidy tables."""
+        name:
+            f"aggregate_{experiment}"
+        input:
+            grid=lambda wildcards: grid_file(key_of(wildcards)),
+            shards=lambda wildcards: shard_files(key_of(wildcards)),
+        output:
+            [f"{RESULTS}/{{place}}/{table}.parquet" for table in tables],
+        log:
+            f"{LOGS}/{{place}}/aggregate.log",
+        wildcard_constraints:
+            place="|".join(map(re.escape, own)),
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            code=code("aggregate"),
+        shell:
+            "step aggregate {input.grid:q} 2> {log:q}"

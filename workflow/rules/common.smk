@@ -40,9 +40,7 @@ shell.prefix(prefix.replace("{", "{{").replace("}", "}}"))
 wildcard_constraints:
     paper="|".join(map(re.escape, project.papers)),
     study=r"\w+",
-    table=r"\w+",
     figure=r"\w+",
-    job=r"\d+",
 
 
 def code(name, *modules):

@@ -2,20 +2,42 @@
 
 import math
 
+from econoise.store import shards
+
 QUICK_SECONDS = 20
+
+jobs = {(*key, job.name): job for key, grid in grids.items() for job in grid.jobs}
 
 
 def grid_of(wildcards):
     return grids[wildcards.paper, wildcards.study]
 
 
-def grid_file(wildcards):
-    return str(grid_of(wildcards).file(project.folder(wildcards.paper, wildcards.study)))
+def job_of(wildcards):
+    return jobs[wildcards.paper, wildcards.study, wildcards.job]
 
 
-def shards(wildcards):
-    folder = project.folder(wildcards.paper, wildcards.study)
-    return [f"{folder}/shards/{job}.parquet" for job in range(len(grid_of(wildcards).jobs))]
+def grid_file(key):
+    return str(grids[key].file(project.folder(*key)))
+
+
+def shard_files(key):
+    return [str(shards.path(project.folder(*key), job.name)) for job in grids[key].jobs]
+
+
+def job_names():
+    """A pattern for each grid's own jobs, and for those that it took over if their shards have since been lost.
+
+    No rule makes the other shards, so Snakemake takes them as given.
+    """
+    own = [rf"{grid.name}-\d+" for grid in grids.values()]
+    lost = [
+        job.name
+        for key, grid in grids.items()
+        for job in grid.unfinished(project.folder(*key))
+        if not job.name.startswith(grid.name)
+    ]
+    return "|".join(own + lost) or "-"
 
 
 def quick_studies():
@@ -25,9 +47,9 @@ def quick_studies():
 
 
 def memory_mb(wildcards, attempt):
-    return 2**attempt * grid_of(wildcards).jobs[int(wildcards.job)].memory_mb
+    return 2**attempt * job_of(wildcards).memory_mb
 
 
 def minutes(wildcards, attempt):
     """Three times the estimate, since nodes differ, and five minutes to start and compile."""
-    return 2 ** (attempt - 1) * math.ceil(5 + 3 * grid_of(wildcards).jobs[int(wildcards.job)].seconds / 60)
+    return 2 ** (attempt - 1) * math.ceil(5 + 3 * job_of(wildcards).seconds / 60)

@@ -1,11 +1,13 @@
 rule simulate:
-    """Run one batch of replicates. The grid's name holds a hash of the study and of the code behind it."""
+    """Run one batch of replicates. A shard's name holds a hash of its runs and of the code behind them."""
     input:
-        grid=grid_file,
+        grid=lambda wildcards: ancient(grid_file((wildcards.paper, wildcards.study))),
     output:
         shard=f"{RESULTS}/{{paper}}/{{study}}/shards/{{job}}.parquet",
     log:
         f"{LOGS}/{{paper}}/{{study}}/simulate-{{job}}.log",
+    wildcard_constraints:
+        job=job_names(),
     priority: 1
     conda:
         ENVIRONMENT
@@ -13,11 +15,12 @@ rule simulate:
         mem_mb=memory_mb,
         runtime=minutes,
     shell:
-        "step simulate {input.grid:q} {wildcards.job} {output.shard:q} 2> {log:q}"
+        "step simulate {input.grid:q} {output.shard:q} 2> {log:q}"
 
 
 use rule simulate as simulate_locally with:
     wildcard_constraints:
+        job=job_names(),
         study=quick_studies(),
     priority: 0
 

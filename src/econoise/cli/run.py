@@ -46,8 +46,7 @@ def run_study(
     write_text(work / "settings.json", settings.model_dump_json(exclude_none=True))
 
     folder = work / project.folder(OWN, OWN)
-    grid = Grid.of(study, batch_seconds or (slurm_batch_seconds() if slurm else None))
-    grid = grid if batch_seconds else grid.or_stored(folder)
+    grid = Grid.resumed(study, folder, batch_seconds, slurm_batch_seconds() if slurm else None)
     runs, jobs = counted(len(study.points) * study.replicates, "run"), counted(len(grid.jobs), "job")
     print(f"{study.experiment.name}: {runs} in {jobs}, about {duration(grid.seconds)} on one core.")
     started = time.time()

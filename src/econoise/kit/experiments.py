@@ -107,6 +107,8 @@ class Experiment:
     lanes: tuple[str, ...]
     stochastic: bool
     random_if: Callable[[Mapping[str, Any]], bool] | None = None
+    width: int = 128
+    many: bool = False
 
     @property
     def name(self) -> str:
@@ -130,11 +132,17 @@ def experiment(
     tables: Mapping[str, Table],
     lanes: tuple[str, ...] = (),
     random_if: Callable[[Mapping[str, Any]], bool] | None = None,
+    *,
+    width: int = 128,
+    many: bool = False,
 ) -> Callable[[Callable[..., Any]], Experiment]:
     """Declare `f(parameters) -> Tables`, or `f(parameters, rng)` if it is random, and its tables.
 
     With `lanes`, f takes a sequence of parameter sets that differ only in those, and returns a list. They
-    share a random stream, and the result for one must not depend on the others.
+    share a random stream, and the result for one must not depend on the others. It is given at most `width`.
+
+    With `many`, `f(parameters, seeds)` runs a replicate for each row of `seeds`, which holds four random 64-bit
+    words. Each table then has a further column, "replicate": the row of `seeds`, in ascending order.
 
     With `random_if`, the study's parameters decide whether it is random; if it is not, `rng` is None.
     """
@@ -143,7 +151,8 @@ def experiment(
         hints = typing.get_type_hints(function)
         first = next(iter(hints.values()))
         parameters = typing.get_args(first)[0] if lanes else first
-        return Experiment(function, parameters, tables, lanes, "rng" in hints and not random_if, random_if)
+        stochastic = many or ("rng" in hints and not random_if)
+        return Experiment(function, parameters, tables, lanes, stochastic, random_if, width, many)
 
     return declare
 

@@ -5,6 +5,7 @@ import importlib
 import sys
 from importlib.abc import MetaPathFinder
 
+from econoise import project_code
 from econoise.errors import EconoiseError
 
 
@@ -25,7 +26,8 @@ try:
     step = importlib.import_module(f"econoise.steps.{sys.argv[1]}")
     gc.freeze()
     gc.enable()
-    step.main(*sys.argv[2:])
+    with project_code.mistakes():
+        step.main(*sys.argv[2:])
     gc.freeze()  # Nor need it walk them at exit.
 except EconoiseError as error:
     sys.exit(f"Error: {error}")

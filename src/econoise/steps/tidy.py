@@ -1,49 +1,79 @@
 """From the rows of shards to a tidy table, in parts of bounded size."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from econoise import experiments
-from econoise.steps.runs import to_arrow
-from econoise.store import sweep
+from econoise import project_code
+from econoise.errors import InputError
+from econoise.steps.nesting import records, to_arrow
+from econoise.store import libraries, sweep
+from econoise.studies.grid import Grid
 
 
-def table_description(grid: dict[str, Any], name: str) -> dict[str, Any]:
-    experiment = experiments.of(grid["study"])
+def table_description(grid: Grid, name: str, versions: Mapping[str, str] | None = None) -> dict[str, Any]:
+    """`versions` are those of the libraries that made the runs, if they are not this process's."""
+    experiment = grid.experiment
     table = experiment.tables[name]
     return {
         "kind": "table",
         "table": name,
         "meaning": table.meaning,
         "columns": dict(table.columns),
-        "plot": {"x": table.x, "y": list(table.y), "order": list(experiment.tables).index(name)},
+        "plot": table.hints | {"order": list(experiment.tables).index(name)},
         "warning": table.warning,
-        "remarks": grid["remarks"],
+        "remarks": grid.remarks,
         "stochastic": experiment.stochastic,
-        "study": grid["study"],
-        "code": grid["code"],
+        "study": grid.study,
+        "code": grid.code,
+        "libraries": dict(versions or libraries.versions()),
     }
 
 
-def source_of(grid: dict[str, Any], name: str) -> str:
+def source_of(grid: Grid, name: str) -> str:
     """The column of the shards from which a table is made."""
-    return experiments.of(grid["study"]).tables[name].source or name
+    return grid.experiment.tables[name].source or name
 
 
-def tidy(grid: dict[str, Any], name: str, shard_rows: Iterable[pa.Table]) -> Iterator[pa.Table]:
-    """The swept parameters, the replicate if the experiment is random, and the table's own columns."""
-    study = grid["study"]
-    experiment = experiments.of(study)
-    values = list(sweep.swept_values(study))
-    swept = {key: _column([point[key] for point in values]) for key in sweep.swept_keys(study)}
-    parts = (_flatten(rows, source_of(grid, name), experiment.stochastic) for rows in shard_rows)
+def common_type(name: str, types: Iterable[pa.DataType]) -> pa.DataType:
+    """For a table whose runs differ, as when one gives the number 0 and another 0.5."""
+    try:
+        schemas = [pa.schema({name: each}) for each in dict.fromkeys(types)]
+        return pa.unify_schemas(schemas, promote_options="permissive").field(name).type
+    except pa.ArrowTypeError as error:
+        raise InputError(f"A column of the table {name} differs in type between runs ({error}).") from None
+
+
+def in_memory(grid: Grid, name: str, shard_rows: list[pa.Table]) -> pa.Table:
+    """A whole table from the rows of all jobs, in any order."""
+    source = source_of(grid, name)
+    filled = [rows for rows in shard_rows if len(rows[source].combine_chunks().values)] or shard_rows
+    kind = common_type(source, (rows[source].type for rows in filled))
+    rows = pa.concat_tables(with_type(part, source, kind) for part in shard_rows)
+    return pa.concat_tables(tidy(grid, name, [rows.sort_by([("point", "ascending"), ("replicate", "ascending")])]))
+
+
+def with_type(rows: pa.Table, source: str, kind: pa.DataType) -> pa.Table:
+    """The point, the replicate and one of the tables."""
+    return pa.table({"point": rows["point"], "replicate": rows["replicate"], source: rows[source].cast(kind)})
+
+
+def tidy(grid: Grid, name: str, shard_rows: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    """The swept parameters, the replicate if the experiment is random, and the table's own columns.
+
+    The rows must come in the order of the points, and then of the replicates.
+    """
+    experiment, source = grid.experiment, source_of(grid, name)
+    values = list(sweep.swept_values(grid.study))
+    swept = {key: _column([point[key] for point in values]) for key in sweep.swept_keys(grid.study)}
     if experiment.tables[name].summarise:
-        parts = _summaries(grid, name, values, parts)
+        parts = _summaries(grid, name, values, shard_rows)
+    else:
+        parts = (_flatten(rows, source, experiment.stochastic) for rows in shard_rows)
     for points, part in parts:
         columns = {key: column.take(points) for key, column in swept.items()}
         yield pa.table(columns | dict(zip(part.column_names, part.columns, strict=True)))
@@ -59,32 +89,33 @@ def _flatten(rows: pa.Table, source: str, stochastic: bool) -> tuple[pa.Array, p
     """The records of all runs, and the point of each."""
     lists = rows[source].combine_chunks()
     run = pc.list_parent_indices(lists)
-    records = pa.Table.from_struct_array(lists.flatten())
+    flat = pa.Table.from_struct_array(lists.flatten())
     if stochastic:
-        records = records.add_column(0, "replicate", rows["replicate"].take(run))
-    return rows["point"].take(run).combine_chunks(), records
+        flat = flat.add_column(0, "replicate", rows["replicate"].take(run))
+    return rows["point"].take(run).combine_chunks(), flat
+
+
+def _by_point(shard_rows: Iterable[pa.Table]) -> Iterator[tuple[int, pa.Table]]:
+    def pieces() -> Iterator[tuple[int, pa.Table]]:
+        for rows in shard_rows:
+            for point, start, count in zip(*np.unique(rows["point"], True, return_counts=True), strict=True):
+                yield int(point), rows.slice(start, count)
+
+    for point, found in itertools.groupby(pieces(), lambda piece: piece[0]):
+        yield point, pa.concat_tables(rows for _, rows in found)
 
 
 def _summaries(
-    grid: dict[str, Any], name: str, values: list[dict[str, Any]], parts: Iterable[tuple[pa.Array, pa.Table]]
-) -> Any:
-    """Runs come one group of points after another, so only one group is held at a time."""
-    study = grid["study"]
-    experiment = experiments.of(study)
-    summarise = experiment.tables[name].summarise
+    grid: Grid, name: str, values: list[dict[str, Any]], shard_rows: Iterable[pa.Table]
+) -> Iterator[tuple[pa.Array, pa.Table]]:
+    """Only one point's runs are held at a time."""
+    experiment, source = grid.experiment, source_of(grid, name)
+    summarise, parts = experiment.tables[name].summarise, []
     assert summarise
-    group_of = {point: index for index, group in enumerate(grid["groups"]) for point in group}
-
-    def pieces() -> Iterator[tuple[int, pa.Table]]:
-        for points, part in parts:
-            indices = points.to_numpy()
-            for point in sorted(np.unique(indices).tolist(), key=lambda point: group_of[point]):
-                yield point, part.filter(indices == point)
-
-    for group, found in itertools.groupby(pieces(), lambda piece: group_of[piece[0]]):
-        held = list(found)
-        for point in grid["groups"][group]:
-            table = pa.concat_tables(part for index, part in held if index == point)
-            parameters = experiment.parameters(**sweep.with_values(study["parameters"], values[point]))
-            summary = to_arrow(summarise(parameters, {key: table[key].to_numpy() for key in table.column_names}))
-            yield pa.array([point] * len(summary)), summary
+    for point, rows in _by_point(shard_rows):
+        _, table = _flatten(rows, source, experiment.stochastic)
+        parameters = experiment.parameters(**sweep.with_values(grid.study["parameters"], values[point]))
+        with project_code.mistakes():
+            summary = summarise(parameters, {key: table[key].to_numpy() for key in table.column_names})
+        parts.append(records(name, summary))
+    yield np.repeat(np.arange(len(parts)), [part.length for part in parts]), to_arrow(name, parts)

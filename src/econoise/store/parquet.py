@@ -17,7 +17,11 @@ FORMAT_VERSION = 1
 _KEY = b"econoise"
 
 
-class ForeignFileError(InputError):
+class DamagedFileError(InputError):
+    """A file that could be read, and does not hold what it should."""
+
+
+class ForeignFileError(DamagedFileError):
     """A sound Parquet file that is not ours."""
 
 
@@ -33,7 +37,7 @@ def writer(path: Path, description: Mapping[str, Any]) -> Iterator[Callable[[pa.
             if not opened:
                 schema = table.schema.with_metadata(metadata)
                 opened.append(pq.ParquetWriter(file, schema, compression="zstd", write_page_checksum=True))
-            opened[0].write_table(table)
+            opened[0].write_table(_conformed(table, opened[0].schema))
 
         try:
             yield append
@@ -42,9 +46,19 @@ def writer(path: Path, description: Mapping[str, Any]) -> Iterator[Callable[[pa.
                 parquet.close()
 
 
+def _conformed(table: pa.Table, schema: pa.Schema) -> pa.Table:
+    try:
+        return table if table.schema == schema else table.cast(schema)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError) as error:
+        raise InputError(f"A column changes its type from run to run ({error}). Always give it the same.") from None
+
+
 @contextmanager
 def reader(path: Path) -> Iterator[tuple[pq.ParquetFile, dict[str, Any]]]:
-    """Yield the open file and its description. Damage, also when found in the block, is an InputError."""
+    """Yield the open file and its description. Failures to read, also in the block, are InputErrors.
+
+    Arrow reports damage as an OSError too. Those of the operating system are told apart by their error number.
+    """
     try:
         with path.open("rb") as file, pq.ParquetFile(file, page_checksum_verification=True) as parquet:
             stored = (parquet.schema_arrow.metadata or {}).get(_KEY)
@@ -57,8 +71,10 @@ def reader(path: Path) -> Iterator[tuple[pq.ParquetFile, dict[str, Any]]]:
                     f"to {FORMAT_VERSION}. Upgrade econoise."
                 )
             yield parquet, description
-    except (OSError, pa.ArrowInvalid) as error:
-        raise InputError(f"{path} is missing or damaged ({error}).") from None
+    except (OSError, pa.ArrowInvalid, json.JSONDecodeError, UnicodeDecodeError) as error:
+        if getattr(error, "errno", None) and not isinstance(error, FileNotFoundError):
+            raise InputError(f"{path} could not be read ({error.strerror}). Mend that, and try again.") from None
+        raise DamagedFileError(f"{path} is missing or damaged ({str(error).strip()}).") from None
 
 
 def describe(path: Path) -> dict[str, Any]:

@@ -1,99 +1,95 @@
-"""Cutting a study into jobs of about equal cost."""
+"""A study's grid: all that its jobs need to know, in one file."""
 
 import hashlib
 import json
-import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from econoise import experiments
 from econoise.atomic import write_text
 from econoise.fingerprint import fingerprint
+from econoise.kit.experiments import Experiment
+from econoise.store import shards
+from econoise.studies.batches import Job, deal, reuse
 from econoise.studies.study import Study
 
-_MOST_LANES = 128
-_MOST_JOBS = 5000
-_RUN_SECONDS = 1.5e-4
-"""Seeding and storing one run."""
-_PROCESS_BYTES = 4e8
+
+def code_of(experiment: Experiment) -> str:
+    """A hash of the code behind an experiment's numbers."""
+    return fingerprint(experiment.function.__module__, "econoise.steps.runs")
 
 
-@dataclass
-class Job:
-    work: list[tuple[int, int, int]] = field(default_factory=list)
-    """A group of points, and its replicates from the first up to but not including the last."""
-    seconds: float = 0
-    memory_mb: int = 0
+def _hash(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
 
 @dataclass(frozen=True)
 class Grid:
-    key: str
-    """A hash of the study and of the code that runs it."""
+    name: str
+    """A hash of the study, its code and its jobs."""
     study: dict[str, Any]
     code: str
-    groups: list[list[int]]
-    """Points that are computed together, as lanes."""
+    remarks: list[str]
+    points: list[str]
+    """For each, a hash of all that decides its runs' numbers."""
+    batch_seconds: float | None
     jobs: list[Job]
-    remarks: list[str] = field(default_factory=list)
+    """First those that were finished for an earlier grid, and then its own, which are named after it."""
 
     @classmethod
-    def of(cls, study: Study, batch_seconds: float | None = None) -> Self:
-        """By default jobs are long enough to repay their start, and short enough to share among cores."""
-        together: dict[str, list[int]] = {}
-        for index, point in enumerate(study.points):
-            together.setdefault(point.model_dump_json(exclude=set(study.experiment.lanes)), []).append(index)
-        groups = [g[i : i + _MOST_LANES] for g in together.values() for i in range(0, len(g), _MOST_LANES)]
-        costs = [[study.costs[index] for index in group] for group in groups]
-        seconds = [c[0].shared_seconds + sum(cost.seconds + _RUN_SECONDS for cost in c) for c in costs]
-        total = study.replicates * sum(seconds)
-        limit = max(batch_seconds or min(max(total / 6, 12), 120), total / _MOST_JOBS)
-        share = total / math.ceil(total / limit)
+    def of(cls, study: Study, batch_seconds: float | None = None, folder: Path | None = None) -> Self:
+        """Runs that are in `folder` already are not planned again."""
+        code, seed = code_of(study.experiment), study.description["seed"]
+        points = [_hash(study.experiment.name, code, seed, point.model_dump_json()) for point in study.points]
+        kept, lacking = reuse(study, points, shards.descriptions(folder) if folder else ())
+        own = deal(study, lacking, batch_seconds)
+        name = _hash(study.description, code, [(job.name, job.work) for job in kept + own])
+        for index, job in enumerate(own):
+            job.name = f"{name}-{index}"
+        return cls(name, study.description, code, study.remarks, points, batch_seconds, kept + own)
 
-        jobs = [Job()]
-        for group, each in enumerate(seconds):
-            memory_mb = math.ceil((_PROCESS_BYTES + sum(cost.memory_bytes for cost in costs[group])) / 1e6)
-            done = 0
-            while done < study.replicates:
-                if jobs[-1].work and jobs[-1].seconds + each / 2 > share:
-                    jobs.append(Job())
-                job = jobs[-1]
-                count = min(max(1, round((share - job.seconds) / each)), study.replicates - done)
-                job.work.append((group, done, done + count))
-                job.seconds, job.memory_mb = job.seconds + count * each, max(job.memory_mb, memory_mb)
-                done += count
+    @classmethod
+    def resumed(cls, study: Study, folder: Path, asked: float | None, default: float | None = None) -> Self:
+        """The grid in `folder` if it is this study's, since some of its jobs may still be running; or else a new one.
 
-        code = fingerprint(study.experiment.function.__module__, "econoise.steps.simulate")
-        key = hashlib.sha256(json.dumps([study.description, code]).encode()).hexdigest()[:16]
-        return cls(key, study.description, code, groups, jobs, study.remarks)
+        Unfinished jobs are cut anew only if another length is `asked` for.
+        """
+        wanted = json.dumps([study.description, code_of(study.experiment)])
+        for file in folder.glob("grid-*.json"):
+            try:
+                grid = cls.read(file)
+            except (ValueError, TypeError, KeyError):  # Damaged, or of an earlier release.
+                continue
+            fits = asked in (None, grid.batch_seconds) or not grid.unfinished(folder)
+            if fits and json.dumps([grid.study, grid.code]) == wanted:
+                return grid
+        return cls.of(study, asked or default, folder)
+
+    @classmethod
+    def read(cls, file: Path) -> Self:
+        stored = json.loads(file.read_bytes())
+        return cls(**stored | {"jobs": [Job(**job) for job in stored["jobs"]]})
+
+    @property
+    def experiment(self) -> Experiment:
+        return experiments.of(self.study)
 
     @property
     def seconds(self) -> float:
         return sum(job.seconds for job in self.jobs)
 
-    @property
-    def layout(self) -> str:
-        """A hash of how the runs are dealt out to jobs."""
-        return hashlib.sha256(json.dumps([job.work for job in self.jobs]).encode()).hexdigest()[:16]
+    def unfinished(self, folder: Path) -> list[Job]:
+        finished = shards.names(folder)
+        return [job for job in self.jobs if job.name not in finished]
 
     def file(self, folder: Path) -> Path:
-        """The key is in the name, so a changed study reruns even where Snakemake has no record of the old."""
-        return folder / f"grid-{self.key}.json"
-
-    def or_stored(self, folder: Path) -> Self:
-        """Keep the jobs of an earlier start, so that moving between cluster and laptop reruns nothing."""
-        try:
-            stored = json.loads(self.file(folder).read_bytes())
-            return type(self)(**stored | {"jobs": [Job(**job) for job in stored["jobs"]]})
-        except (OSError, ValueError):
-            return self
+        """The hash is in the name, so a changed study reruns even where Snakemake has no record of the old."""
+        return folder / f"grid-{self.name}.json"
 
     def write(self, folder: Path) -> None:
-        """Write the grid, and delete what belonged only to an earlier one."""
-        write_text(self.file(folder), json.dumps(asdict(self)))
-        shards = {folder / "shards" / f"{index}.parquet" for index in range(len(self.jobs))}
-        tables = {folder / f"{name}.parquet" for name in experiments.of(self.study).tables}
-        found = {path for pattern in ("grid-*.json", "shards/*.parquet", "*.parquet") for path in folder.glob(pattern)}
-        for old in found - {self.file(folder), *shards, *tables}:
+        """Write the grid, and delete an earlier one, with any tables of another experiment."""
+        write_text(self.file(folder), json.dumps(self, default=vars))
+        tables = {folder / f"{name}.parquet" for name in self.experiment.tables}
+        for old in {*folder.glob("grid-*.json"), *folder.glob("*.parquet")} - {self.file(folder), *tables}:
             old.unlink()

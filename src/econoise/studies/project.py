@@ -76,8 +76,7 @@ class Project:
 
     def grids(self, default_seconds: float | None = None) -> dict[tuple[str, str], Grid]:
         asked = self.settings.batch_seconds
-        grids = {key: Grid.of(study, asked or default_seconds) for key, study in self.studies.items()}
-        return grids if asked else {key: grid.or_stored(self.folder(*key)) for key, grid in grids.items()}
+        return {key: Grid.resumed(one, self.folder(*key), asked, default_seconds) for key, one in self.studies.items()}
 
 
 def presets() -> dict[str, Path | None]:

@@ -1,0 +1,102 @@
+"""Dealing runs out to jobs of about equal cost."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from econoise.studies.study import Study
+
+_MOST_JOBS = 5000
+_LANES_BYTES = 2e9
+"""What the points that are computed together may need, unless one needs more alone."""
+_PROCESS_BYTES = 4e8
+_RUN_SECONDS = 3e-5
+"""Seeding and storing one run."""
+
+Work: TypeAlias = tuple[list[int], int, int]
+"""Points that are computed together, and their replicates from the first up to but not including the last."""
+Span: TypeAlias = tuple[int, int]
+
+
+@dataclass
+class Job:
+    name: str = ""
+    """That of its shard."""
+    work: list[Work] = field(default_factory=list)
+    seconds: float = 0
+    memory_mb: int = 0
+
+    def add(self, study: Study, points: list[int], first: int, last: int) -> None:
+        self.work.append((points, first, last))
+        self.seconds += (last - first) * _seconds(study, points)
+        needed = _PROCESS_BYTES + sum(_bytes(study, point) for point in points)
+        self.memory_mb = max(self.memory_mb, math.ceil(needed / 1e6))
+
+
+def _seconds(study: Study, points: list[int]) -> float:
+    """For one replicate."""
+    return study.costs[points[0]].shared_seconds + sum(study.costs[point].seconds + _RUN_SECONDS for point in points)
+
+
+def _bytes(study: Study, point: int) -> float:
+    """A run's tables are copied a few times on their way to the disk."""
+    return study.costs[point].memory_bytes + 3 * study.costs[point].stored_bytes
+
+
+def _lanes(study: Study, spans: Iterable[tuple[int, Span]]) -> Iterator[Work]:
+    """Join points that need the same replicates, as far as the experiment and the memory allow."""
+    lanes = set(study.experiment.lanes)
+    together: dict[tuple[object, Span], list[int]] = {}
+    for point, span in spans:
+        others = study.points[point].model_dump_json(exclude=lanes) if lanes else point
+        together.setdefault((others, span), []).append(point)
+    for (_, span), points in together.items():
+        group: list[int] = []
+        used = 0.0
+        for point in points:
+            used += _bytes(study, point)
+            if group and (used > _LANES_BYTES or len(group) == study.experiment.width):
+                yield group, *span
+                group, used = [], _bytes(study, point)
+            group.append(point)
+        yield group, *span
+
+
+def reuse(
+    study: Study, ids: Sequence[str], shards: Iterable[tuple[str, Mapping[str, Any]]]
+) -> tuple[list[Job], list[list[Span]]]:
+    """A finished job for each shard that has runs to give, and the replicates that each point still lacks."""
+    index = {name: point for point, name in enumerate(ids)}
+    lacking, jobs = [[(0, study.replicates)] for _ in ids], []
+    for name, shard in shards:
+        taken = []
+        for positions, first, last in shard["work"]:
+            for point in (index[own] for position in positions if (own := shard["points"][position]) in index):
+                spans = lacking[point]
+                taken += [(point, (max(a, first), min(b, last))) for a, b in spans if a < last and first < b]
+                rest = (part for a, b in spans for part in ((a, min(b, first)), (max(a, last), b)))
+                lacking[point] = [(a, b) for a, b in rest if a < b]
+        if taken:
+            jobs.append(Job(name))
+            for work in _lanes(study, taken):
+                jobs[-1].add(study, *work)
+    return jobs, lacking
+
+
+def deal(study: Study, lacking: list[list[Span]], batch_seconds: float | None) -> list[Job]:
+    """By default jobs are long enough to repay their start, and short enough to share among cores."""
+    work = list(_lanes(study, ((point, span) for point, spans in enumerate(lacking) for span in spans)))
+    total = sum((last - first) * _seconds(study, points) for points, first, last in work)
+    limit = max(batch_seconds or min(max(total / 6, 12), 120), total / _MOST_JOBS)
+    share = total / max(1, math.ceil(total / limit))
+    jobs: list[Job] = []
+    for points, done, last in work:
+        each = _seconds(study, points)
+        while done < last:
+            if not jobs or jobs[-1].seconds + each / 2 > share:
+                jobs.append(Job())
+            count = min(max(1, round((share - jobs[-1].seconds) / each)), last - done)
+            jobs[-1].add(study, points, done, done + count)
+            done += count
+    return jobs
