@@ -20,10 +20,11 @@ def test_any_batch_size_any_window_and_the_api_give_the_same_table(tmp_path, mon
     first, second = (tables(tmp_path / str(seconds), grid) for seconds, grid in made.items())
     monkeypatch.setattr(gather, "_WINDOW_BYTES", 30)
     assert first == second == tables(tmp_path / "1000000.0", made[1e6])
-    stored = econoise.load(tmp_path / "1e-09")["snr"]
-    pd.testing.assert_frame_equal(stored, econoise.run(**SNR)["snr"], check_exact=True)
+    stored = econoise.load(tmp_path / "1e-09")
+    for name, table in econoise.run(**SNR).items():
+        pd.testing.assert_frame_equal(stored[name], table, check_exact=True)
     order = [(noise, offset, run) for noise in (1e-6, 1e-3) for offset in (-0.01, 0) for run in range(3)]
-    assert list(stored[["noise", "offset", "replicate"]].itertuples(index=False)) == order
+    assert list(stored["segments"][["noise", "offset", "replicate"]].drop_duplicates().itertuples(index=False)) == order
 
 
 def test_a_changing_study_costs_only_its_new_runs(tmp_path):

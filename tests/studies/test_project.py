@@ -1,13 +1,8 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from econoise import InputError
-from econoise.fingerprint import dependencies
 from econoise.steps.draw import plotting_function
-from econoise.studies.grid import Grid
 from econoise.studies.project import load_project
-from econoise.studies.study import check_study
 
 
 def test_every_figure_of_the_papers_is_configured():
