@@ -1,7 +1,9 @@
 """Saving figures so that the same tables give the same bytes."""
 
+import io
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from econoise.atomic import atomic, remove_partial, write_text
+from econoise.errors import InputError
 from econoise.kit.plates import SETTINGS, Plate
 
 _FRAME_MILLISECONDS = 100
@@ -20,6 +23,18 @@ _FRAME_MILLISECONDS = 100
 def style() -> AbstractContextManager[Any]:
     """Our settings, over Matplotlib's defaults and not over the user's."""
     return matplotlib.style.context(SETTINGS, after_reset=True)
+
+
+def for_notebooks(figure: Figure) -> Figure:
+    """A notebook shows a figure by itself only once pyplot has been set up. This one it always shows."""
+    figure._repr_png_ = partial(_png, figure)  # type: ignore[attr-defined]
+    return figure
+
+
+def _png(figure: Figure) -> bytes:
+    with style(), io.BytesIO() as image:
+        figure.savefig(image, format="png", dpi=130)
+        return image.getvalue()
 
 
 def save_plate(plate: Plate, path: Path) -> None:
@@ -41,5 +56,8 @@ def save_movie(frames: Iterable[Figure], path: Path) -> None:
         canvas.draw()
         figure.set_layout_engine(None)
         images.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB").quantize(128))
+    if not images:
+        raise InputError(f"The movie {path.stem} has no frames.")
     with atomic(path) as temporary:
-        images[0].save(temporary, "GIF", save_all=True, append_images=images[1:], duration=_FRAME_MILLISECONDS, loop=0)
+        options = {"duration": _FRAME_MILLISECONDS, "loop": 0, "comment": b"econoise"}
+        images[0].save(temporary, "GIF", save_all=True, append_images=images[1:], **options)

@@ -1,89 +1,111 @@
-"""The default plot of a study: its experiment's first table with rows, drawn as that table's description suggests."""
+"""The default plot of a study, drawn as the descriptions of its tables suggest."""
 
-from typing import Any
+import math
+import textwrap
 
-import numpy as np
 from matplotlib.axes import Axes
-from pandas.api.types import is_numeric_dtype
+from matplotlib.figure import Figure
 
-from econoise.kit.plates import COLOURS, COLUMN, MARKERS, PAGE, Plate, grid_of, line, picture
+from econoise.kit.plates import COLUMN, PAGE, Plate
 from econoise.kit.results import Result
+from econoise.plots import curves, fields, scalars
+from econoise.plots.view import Panel, View, add_legend, plain
 
-_MOST_CURVES = 8
-_MOST_PANELS = 12
+_ROW_HEIGHT = 2.3
+_LINE_HEIGHT = 0.14
+_LETTERS_PER_INCH = 19
+_FEW_CURVES = 6
 
 
 def figure(result: Result) -> Plate:
-    described = result.tables.values()
-    about = next(d for d in described if not result[d["table"]].empty)
-    table, x = about["table"], about["plot"]["x"]
-    frame = result[table]
-    ys = (about["plot"]["y"] or [c for c in frame if c not in (x, "replicate", *result.swept)])[:_MOST_PANELS]
-    varied = [key for key in result.swept if len(result.values(key)) > 1]
-    is_field = "row" in about["columns"]
-    if x is None and varied:
-        x = max(varied, key=lambda key: len(result.values(key)))
-    others = [key for key in varied if key != x]
-    parts = list(result.each(*others)) if others else [result]
-    shown = [parts[i] for i in np.unique(np.linspace(0, len(parts) - 1, _MOST_CURVES).round().astype(int))]
+    views = _views(result)
+    # Beside something that is worth a picture, a lone number is better read than drawn.
+    stated = [view for view in views if _is_plain(view) and scalars.stated(view)]
+    stated = stated if len(stated) < len(views) else []
+    blocks = [
+        (panels, _columns(view, len(panels))) for view in views if view not in stated if (panels := _panels(view))
+    ]
+    fig = _draw(blocks or [([_nothing], 1)])
 
-    fig, axes = grid_of(len(ys), 2, PAGE if len(ys) > 1 else 1.5 * COLUMN, 2.6)
-    for ax, y in zip(axes, ys, strict=True):
-        if is_field:
-            _field(ax, shown[0][table], y)
-        elif x is None:
-            _single_point(ax, frame, y)
-        else:
-            for index, part in enumerate(shown):
-                label = ", ".join(f"{key} = {part.parameters[key]}" for key in others)
-                _curve(ax, part[table], x, y, index, label.replace("$", r"\$"))
-    if others and not is_field:
-        fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4 // min(len(others), 2))
-    sample = f" ({len(shown)} of {len(parts)} curves)" if len(shown) < len(parts) and not is_field else ""
-    runs = (
-        f", mean ± standard error of {result.replicates} runs" if result.replicates > 1 and x and not is_field else ""
-    )
-    caption = f"{result.study['experiment']}: {table}{runs}{sample}"
-    fig.supxlabel(caption, fontsize=8, parse_math=False)
-    return Plate(fig, caption)
+    sentences = [f"{result.study['experiment']}: {', '.join(view.table for view in views) or 'no rows'}."]
+    sentences += [f"{'; '.join(scalars.stated(view))}." for view in stated]
+    paragraphs = [" ".join(sentences + [note for view in views for note in view.notes]), *result.notices]
+    letters = int(_LETTERS_PER_INCH * fig.get_figwidth())
+    lines = [line for paragraph in paragraphs for line in textwrap.wrap(paragraph, letters, max_lines=12)]
+    fig.supxlabel(plain("\n".join(lines)), x=0.02, ha="left", fontsize=8)
+    fig.set_figheight(fig.get_figheight() + _LINE_HEIGHT * len(lines))
+    return Plate(fig, " ".join(paragraphs))
 
 
-def _field(ax: Axes, frame: Any, y: str) -> None:
-    frame = frame[(frame["replicate"] == 0) & (frame["time"] == frame["time"].max())]
-    image = picture(ax, frame[y].to_numpy().reshape(frame["row"].max() + 1, -1))
-    ax.set_title(f"{y} at time {frame['time'].max()}, first point and run")
-    ax.figure.colorbar(image, ax=ax)
+def _views(result: Result) -> list[View]:
+    """The first table that has rows, and those that ask to be drawn with it."""
+    views = [View(result, name) for name, about in result.tables.items() if not about.get("warning")]
+    first = next((view for view in views if len(view.frame)), None)
+    if first is None:
+        return []
+    others = [view for view in views if view is not first]
+    chosen = [first, *(view for view in others if view.hint("also") and len(view.frame))]
+    if len(chosen) == 1 and _is_survival(first):
+        chosen += [View(result, view.table, {"y": ["mean_time"]}) for view in others if "mean_time" in view.declared]
+    elif len(chosen) == 1 and _is_plain(first) and scalars.stated(first):
+        chosen += [view for view in others if view.hint("x")][:1]
+    return [view for view in chosen if len(view.frame)]
 
 
-def _single_point(ax: Axes, frame: Any, y: str) -> None:
-    if len(frame) > 1:
-        ax.hist(frame[y], bins="sturges", color=COLOURS[0])
-        ax.set(xlabel=y, ylabel="count")
-    else:
-        ax.bar_label(ax.bar([y], frame[y], yerr=frame.get(f"{y}_error"), width=0.3, color=COLOURS[0]), fmt="%.6g")
-        ax.set_xlim(-1, 1)
-        ax.margins(y=0.15)
+def _is_survival(view: View) -> bool:
+    return {"time", "censored"} <= view.declared.keys()
 
 
-def _curve(ax: Axes, frame: Any, x: str, y: str, index: int, label: str) -> None:
-    if "replicate" in frame:
-        frame = frame.groupby([x, "replicate"], as_index=False)[y].mean()
-    groups = frame.groupby(x)
-    centre = groups[y].mean()
-    error = groups[f"{y}_error"].mean() if f"{y}_error" in frame else groups[y].sem() * ("replicate" in frame)
-    style = line(index, label=label)
-    if len(centre) <= 60:
-        ax.errorbar(centre.index, centre, error.fillna(0), marker=MARKERS[index % len(MARKERS)], **style)
-    else:
-        ax.plot(centre.index, centre, **style)
-        ax.fill_between(centre.index, centre - error, centre + error, color=style["color"], alpha=0.25, linewidth=0)
-    ax.set_xlabel(x, parse_math=False)
-    ax.set_ylabel(y, parse_math=False)
-    if _spans_decades(centre.index):
-        ax.set_xscale("log")
-    if x != "time" and _spans_decades(centre):
-        ax.set_yscale("log")
+def _is_plain(view: View) -> bool:
+    return not (_is_survival(view) or fields.is_field(view.declared) or view.hint("points"))
 
 
-def _spans_decades(values: Any) -> bool:
-    return bool(is_numeric_dtype(values) and values.min() > 0 and values.max() > 30 * values.min())
+def _panels(view: View) -> list[Panel]:
+    if fields.is_field(view.declared):
+        return fields.pictures(view)
+    if _is_survival(view):
+        return curves.survival(view)
+    if view.hint("points"):
+        return curves.dots(view)
+    if view.hint("x"):
+        return curves.against(view, view.hint("x"))
+    if not view.varied:
+        return scalars.at_one_point(view)
+    if not scalars.fills_a_grid(view):
+        return curves.against(view, view.varied[0])
+    if len(view.result.values(view.varied[1])) > _FEW_CURVES:
+        return scalars.heat_maps(view)
+    pairs = zip(scalars.heat_maps(view), curves.against(view, view.varied[0]), strict=True)
+    return [panel for pair in pairs for panel in pair]
+
+
+def _columns(view: View, count: int) -> int:
+    """Where each point of a sweep has its own panels, they make a row."""
+    if fields.is_field(view.declared):
+        return min(count, 3)
+    if not view.hint("x") and count > len(view.quantities):
+        return 2
+    if count > len(view.quantities) and 2 <= len(view.quantities) <= 4:
+        return len(view.quantities)
+    return 2 if count == 4 else min(count, 3)
+
+
+def _draw(blocks: list[tuple[list[Panel], int]]) -> Figure:
+    """Each table has rows of its own, but two with one panel each stand side by side."""
+    if [len(panels) for panels, _ in blocks] == [1, 1]:
+        blocks = [(blocks[0][0] + blocks[1][0], 2)]
+    rows = [(panels[i : i + columns], columns) for panels, columns in blocks for i in range(0, len(panels), columns)]
+    widest = math.lcm(*(columns for _, columns in rows))
+    fig = Figure(figsize=(PAGE if widest > 1 else 1.5 * COLUMN, _ROW_HEIGHT * len(rows) + 0.5), layout="constrained")
+    cells, axes = fig.add_gridspec(len(rows), widest), []
+    for row, (panels, columns) in enumerate(rows):
+        for column, panel in enumerate(panels):
+            axes.append(fig.add_subplot(cells[row, column * widest // columns : (column + 1) * widest // columns]))
+            panel(axes[-1])
+    add_legend(fig, axes)
+    return fig
+
+
+def _nothing(ax: Axes) -> None:
+    ax.set_axis_off()
+    ax.text(0.5, 0.5, "There is nothing to draw.", ha="center")

@@ -73,7 +73,7 @@ def _follow(file: Path, path: list[str]) -> tuple[int, int]:
     return depth, line
 
 
-def _children(node: yaml.Node) -> dict[str, tuple[yaml.Node, yaml.Node]]:
+def _children(node: yaml.Node | None) -> dict[str, tuple[yaml.Node, yaml.Node]]:
     if isinstance(node, yaml.SequenceNode):
         return {str(index): (item, item) for index, item in enumerate(node.value)}
     own = {key.value: (key, value) for key, value in node.value} if isinstance(node, yaml.MappingNode) else {}

@@ -14,7 +14,17 @@ from econoise.kit.experiments import Strict
 from econoise.studies import variants
 from econoise.studies.grid import Grid
 from econoise.studies.overlay import EVERY, anchored, apply_overlay
-from econoise.studies.paper import PAPERS, ROOT, Drawing, Paper, config_folder, paper_files, read_paper, yaml_files
+from econoise.studies.paper import (
+    PAPERS,
+    ROOT,
+    Drawing,
+    Movie,
+    Paper,
+    config_folder,
+    paper_files,
+    read_paper,
+    yaml_files,
+)
 from econoise.studies.places import Place, located
 from econoise.studies.study import Study, check_study
 from econoise.studies.validation import validate
@@ -146,6 +156,8 @@ def _checked(values: dict[str, Any], folder: Path, *places: Place) -> Study:
 
 
 def single_study(study: Study, settings: Settings) -> Project:
-    paper = Paper(title="Your study", studies={OWN: study.description}, figures={"plot": Drawing(studies=(OWN,))})
+    filmed = any({"time", "column"} <= set(table.columns) for table in study.experiment.tables.values())
+    figures, movies = {"plot": Drawing(studies=(OWN,))}, {"plot": Movie(studies=(OWN,))} if filmed else {}
+    paper = Paper(title="Your study", studies={OWN: study.description}, figures=figures, movies=movies)
     plan = variants.plan(paper, paper.studies, set(), settings.preset)
     return Project(settings, OWN, {OWN: paper}, {(OWN, OWN): study}, set(), {OWN: plan})
