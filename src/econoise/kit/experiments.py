@@ -11,6 +11,10 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from econoise.arrays import Array
+from econoise.errors import InputError
+from econoise.kit._returned import check_returned
+
+__all__ = ["Columns", "Cost", "Parameters", "Table", "Tables", "experiment", "parameter"]
 
 Columns: TypeAlias = Mapping[str, Any]
 """Arrays of one length; a single value is repeated."""
@@ -48,9 +52,19 @@ class Strict(BaseModel):
 
 
 class Parameters(Strict):
+    """An experiment's parameters, as the fields of a pydantic model."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """A field need not be declared with `parameter`."""
+        if taken := {"cost", "remarks", "columns", "replicate"} & cls.model_fields.keys():
+            raise InputError(f"A parameter cannot be called {min(taken)}; rename it.")
+        for each in cls.model_fields.values():
+            each.json_schema_extra = each.json_schema_extra or parameter(None, "").json_schema_extra
+
     def cost(self) -> Cost:
         """It is asked for every point before anything runs, so it must take well under a millisecond."""
-        raise NotImplementedError
+        return Cost(seconds=0.1, stored_bytes=1e5)
 
     def remarks(self) -> list[str]:
         """Sentences about what the user may not expect. The command and the plot show them."""
@@ -125,7 +139,12 @@ class Experiment:
     def run(self, points: Sequence[Parameters], rng: np.random.Generator) -> list[Tables]:
         """One replicate at each of `points`, which differ only in the lane parameters."""
         stream = (rng,) if self.stochastic else (None,) if self.random_if else ()
-        return self.function(points, *stream) if self.lanes else [self.function(*points, *stream)]
+        results = self.function(points, *stream) if self.lanes else [self.function(*points, *stream)]
+        if not (self.many or self.function.__module__.startswith("econoise.")):
+            declared = {name: table.columns for name, table in self.tables.items() if not table.summarise}
+            for returned in results:
+                check_returned(self.function, declared, returned)
+        return results
 
 
 def experiment(
@@ -146,12 +165,21 @@ def experiment(
 
     With `random_if`, the study's parameters decide whether it is random; if it is not, `rng` is None.
     """
+    if not (isinstance(tables, Mapping) and tables and all(isinstance(each, Table) for each in tables.values())):
+        raise InputError("Declare the tables, as in @experiment({'counts': Table(…)}).")
+    if odd := [name for name in tables if not (str(name).isascii() and str(name).isidentifier())]:
+        raise InputError(f"A table's name may have only letters, digits and _, unlike {odd[0]!r}.")
 
     def declare(function: Callable[..., Any]) -> Experiment:
-        hints = typing.get_type_hints(function)
-        first = next(iter(hints.values()))
-        parameters = typing.get_args(first)[0] if lanes else first
-        stochastic = many or ("rng" in hints and not random_if)
+        names = list(inspect.signature(function).parameters)
+        first = typing.get_type_hints(function).get(names[0]) if names else None
+        parameters = next(iter(typing.get_args(first)), None) if lanes else first
+        if not (isinstance(parameters, type) and issubclass(parameters, Parameters)):
+            wanted = "Sequence[a subclass of Parameters]" if lanes else "a subclass of Parameters"
+            raise InputError(f"The first parameter of {function.__name__} must be annotated with {wanted}.")
+        if names[1:] not in ([], ["rng"]) and not many:
+            raise InputError(f"After its parameters, {function.__name__} may take only `rng`.")
+        stochastic = many or ("rng" in names and not random_if)
         return Experiment(function, parameters, tables, lanes, stochastic, random_if, width, many)
 
     return declare
