@@ -1,10 +1,10 @@
 """Reproducible simulations of noisy, seasonally forced populations.
 
-The names in `__all__` are the whole public API. Every submodule is internal, and may change.
+The public API is the names in `__all__`, here and in the modules of `econoise.kit`. All else may change.
 """
 
-from econoise.api import load, run
+from econoise.api import load, plot, result, run
 from econoise.errors import ComputationError, EconoiseError, InputError
 from econoise.version import VERSION as __version__
 
-__all__ = ["ComputationError", "EconoiseError", "InputError", "__version__", "load", "run"]
+__all__ = ["ComputationError", "EconoiseError", "InputError", "__version__", "load", "plot", "result", "run"]

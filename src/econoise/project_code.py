@@ -8,7 +8,7 @@ import importlib
 import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
@@ -39,6 +39,21 @@ def use(project: str | os.PathLike[str] | None) -> None:
     if _folder:
         sys.path.append(str(_folder / CODE))  # Last, so that a file called random.py breaks no library.
         importlib.invalidate_caches()
+
+
+@contextmanager
+def using(project: str | os.PathLike[str] | None) -> Iterator[None]:
+    """Work for a project for a while, and report its mistakes. With none, nothing changes."""
+    if project is None:
+        yield
+        return
+    before = _folder
+    use(project)
+    try:
+        with mistakes():
+            yield
+    finally:
+        use(before)
 
 
 def file(module: str) -> Path | None:
@@ -93,6 +108,12 @@ def shown(path: str | Path) -> Path:
     """A path as short as it can be from the working folder."""
     path, here = Path(path), Path.cwd()
     return path.relative_to(here) if path.is_relative_to(here) else path
+
+
+def definition(function: Callable[..., object]) -> str:
+    """A function's file, line and name, to start a message with."""
+    code = getattr(function, "__code__", None)
+    return f"{shown(code.co_filename)}: line {code.co_firstlineno}: {code.co_name}" if code else repr(function)
 
 
 def place(error: BaseException) -> str:

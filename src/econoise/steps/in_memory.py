@@ -1,0 +1,63 @@
+"""Running a study without the workflow and without files, as `econoise.run` does."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from typing import Any
+
+import pyarrow as pa
+
+from econoise.steps import simulate, tidy, workers
+from econoise.studies.grid import Grid
+from econoise.studies.study import Study
+
+_JOBS_PER_CORE = 40
+"""Enough to share the work evenly, and to show its progress."""
+_SHORTEST_JOB = 0.05
+_LONG_SECONDS = 3
+
+
+def run_study(study: Study, cores: int) -> dict[str, Any]:
+    """Its tables as DataFrames, with their descriptions as `attrs`."""
+    grid = Grid.of(study, max(Grid.of(study).seconds / (_JOBS_PER_CORE * cores), _SHORTEST_JOB))
+    jobs = range(len(grid.jobs))
+    with closing(workers.each(_rows, grid, jobs, min(cores, len(jobs)))) as finished:
+        done = dict(_with_progress(finished, grid))
+    rows, tables = [part for job in jobs for part in done[job]], {}
+    for name in study.experiment.tables:
+        tables[name] = tidy.in_memory(grid, name, rows).to_pandas()
+        tables[name].attrs = tidy.table_description(grid, name)
+    return tables
+
+
+def _rows(grid: Grid, job: int) -> list[pa.Table]:
+    return list(simulate.rows(grid, grid.jobs[job]))
+
+
+def _with_progress(finished: Iterable[tuple[int, Any]], grid: Grid) -> Iterator[tuple[int, Any]]:
+    """Once the work proves long: one line that changes in a terminal or notebook, and elsewhere up to ten."""
+    live = sys.stderr.isatty() or "ipykernel" in sys.modules
+    name, total, started = grid.study["experiment"], grid.seconds, time.monotonic()
+    done, shown = 0.0, None
+
+    def show(text: str) -> None:
+        print(f"\r{name}: {text:<40}" if live else f"{name}: {text}", end="" if live else "\n", file=sys.stderr)
+        sys.stderr.flush()
+
+    try:
+        if total > 3 * _LONG_SECONDS:
+            show(f"about {total:,.0f} s of work")
+            shown = 0
+        for job, rows in finished:
+            done, elapsed = done + grid.jobs[job].seconds, time.monotonic() - started
+            percent = round(100 * done / total)
+            step = percent if live else percent // 10
+            if step != shown and (elapsed > _LONG_SECONDS if percent < 100 else shown is not None):
+                left = f", about {elapsed * (total / done - 1):,.0f} s left" * (percent < 100)
+                show(f"{percent} % done in {elapsed:,.0f} s{left}")
+                shown = step
+            yield job, rows
+    finally:
+        if live and shown is not None:
+            print(file=sys.stderr)
