@@ -7,13 +7,14 @@ from typing import Annotated
 
 import typer
 
-from econoise import __version__
+from econoise import __version__, project_code
 from econoise.errors import EconoiseError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 _PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
 Slurm = Annotated[bool, typer.Option("--slurm", help="Use the Slurm profile.")]
+Project = Annotated[Path | None, typer.Option(help="The folder of your own project, as `econoise new` makes it.")]
 BatchSeconds = Annotated[float | None, typer.Option(help="Aim at jobs of this length. It changes no result.")]
 
 
@@ -38,10 +39,13 @@ def run(
     cores: Annotated[int | None, typer.Option(min=1, help="Cores to use; all by default.")] = None,
     slurm: Slurm = False,
     batch_seconds: BatchSeconds = None,
+    project: Project = None,
 ) -> None:
     """Run one study. The same command resumes it. Arguments after -- go to Snakemake."""
+    from econoise.cli.launch import choose_project
     from econoise.cli.run import run_study
 
+    choose_project(project)
     run_study(study, out, cores, slurm, batch_seconds, context.args)
 
 
@@ -49,38 +53,58 @@ def run(
 def list_(
     experiment: Annotated[str | None, typer.Argument(help="Describe this one in full.")] = None,
     starter: Annotated[bool, typer.Option("--starter", help="Print only its starter study.")] = False,
+    project: Project = None,
 ) -> None:
     """Show the experiments, or one's parameters, tables and starter study."""
     from econoise.cli.catalogue import show
+    from econoise.cli.launch import choose_project
 
+    choose_project(project)
     show(experiment, starter)
 
 
 @app.command()
 def plan(
     study: Annotated[str | None, typer.Argument(help="A study file, or the name of a preset.")] = None,
-    preset: Annotated[str | None, typer.Option(help="smoke, standard or paper; standard by default.")] = None,
+    preset: Annotated[
+        str | None, typer.Option(help="smoke, paper, or one of a project's; standard by default.")
+    ] = None,
     overlay: Annotated[str | None, typer.Option(help="An overlay on the preset.")] = None,
     slurm: Slurm = False,
     batch_seconds: BatchSeconds = None,
+    project: Project = None,
 ) -> None:
     """Estimate the jobs, core-hours, memory and disk of a study or a preset."""
+    from econoise.cli.launch import choose_project
     from econoise.cli.plan import show
 
+    choose_project(project)
     show(study, preset, overlay, slurm, batch_seconds)
 
 
 @app.command(context_settings=_PASS_ON)
-def reproduce(context: typer.Context, slurm: Slurm = False) -> None:
-    """Make all figures, verdicts and the report in this folder. Further arguments go to Snakemake."""
-    from econoise.cli.launch import snakemake_command
+def reproduce(context: typer.Context, project: Project = None, slurm: Slurm = False) -> None:
+    """Make all figures, verdicts and the report: a project's in its folder, or ours in this one.
 
-    os.execv(sys.executable, snakemake_command(slurm, context.args))
+    Further arguments go to Snakemake: targets such as check, expect or audit, and then --config preset=smoke.
+    """
+    from econoise.cli.launch import reproduce_command
+
+    os.execv(sys.executable, reproduce_command(project, slurm, context.args))
+
+
+@app.command()
+def new(folder: Annotated[Path, typer.Argument(help="A new or empty folder.")]) -> None:
+    """Start a project: a paper of your own, with its model, figures and claims."""
+    from econoise.cli.new import write_project
+
+    write_project(folder)
 
 
 def main() -> None:
     try:
-        app()
+        with project_code.mistakes():
+            app()
     except EconoiseError as error:
         sys.exit(f"Error: {error}")
     except OSError as error:

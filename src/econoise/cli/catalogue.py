@@ -52,11 +52,17 @@ def show(name: str | None, starter_only: bool) -> None:
     if name is None:
         if starter_only:
             raise InputError("--starter needs the name of an experiment.")
-        table = Table("experiment", "what it does", box=box.SIMPLE_HEAD)
-        table.columns[0].no_wrap = True
-        for each in map(experiments.get, experiments.names()):
-            table.add_row(each.name, each.summary)
-        console.print(table, "`econoise list NAME` shows one's parameters and a study to start from.")
+        families = {"Your project's.": list(experiments.own()), **experiments.families()}
+        width = max(len(name) for names in families.values() for name in names)
+        for title, names in filter(lambda family: family[1], families.items()):
+            table = Table(box=None, show_header=False, padding=(0, 0, 0, 2))
+            table.add_column(no_wrap=True, min_width=width)
+            for each in names:
+                table.add_row(each, experiments.get(each).summary.partition("\n\n")[0])
+            console.print(title.removesuffix("."), style="bold")
+            console.print(table)
+            console.print()
+        console.print("`econoise list NAME` shows one's parameters and a study to start from.")
         return
     experiment = experiments.get(name)
     if not starter_only:

@@ -1,0 +1,3 @@
+# A first look, with few runs: --config preset=smoke
+seasons:
+  every: {replicates: 4}
