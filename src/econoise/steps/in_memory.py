@@ -47,7 +47,7 @@ def _with_progress(finished: Iterable[tuple[int, Any]], grid: Grid) -> Iterator[
 
     try:
         if total > 3 * _LONG_SECONDS:
-            show(f"about {total:,.0f} s of work")
+            show("0 % done")
             shown = 0
         for job, rows in finished:
             done, elapsed = done + grid.jobs[job].seconds, time.monotonic() - started
