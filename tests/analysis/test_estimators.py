@@ -30,11 +30,11 @@ def test_features_of_a_parabola():
 
 @pytest.mark.parametrize("size", [8, 9])
 def test_products_match_direct_sums(size, rng):
-    (a, b), later = fields = rng.integers(0, 200, (2, 2, size, size)).astype(np.uint8)
+    (a, b), later = rng.integers(0, 200, (2, 2, size, size)).astype(np.uint8)
     moves = [(sign, axis) for sign in (1, -1) for axis in (0, 1)]
     direct = [np.mean([np.roll(a, s * x, axis) * b.astype(int) for s, axis in moves]) for x in range(size // 2 + 1)]
     np.testing.assert_allclose(correlations.spatial_products(a, b), direct)
-    assert correlations.on_site_products(fields[0], later)[0, 1] == pytest.approx((later[0] * b.astype(int)).mean())
+    assert correlations.on_site_product(later[0], b) == pytest.approx((later[0] * b.astype(int)).mean())
 
 
 def test_domain_size_of_a_chequerboard():

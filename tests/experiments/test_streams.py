@@ -22,10 +22,10 @@ def test_a_longer_run_and_spelt_out_defaults_continue_the_same_run():
     np.testing.assert_array_equal(prey({}, replicates=2), prey({"steps": 60, "predation": 0.1}, replicates=2)[:31])
 
 
-def test_seeds_replicates_and_points_have_their_own_streams():
+def test_seeds_and_replicates_have_their_own_streams_and_lanes_share_one():
     runs = [prey({}, replicates=2), prey({}, replicates=2, seed=2), prey({}, "replicate == 0")]
-    runs.append(prey({"predation": 0.1 + 1e-13}, replicates=2))
-    assert len({run.tobytes() for run in runs}) == 4
+    assert len({run.tobytes() for run in runs}) == 3
+    np.testing.assert_array_equal(runs[0], prey({"predation": 0.1 + 1e-13}, replicates=2))
 
 
 def test_snapshots_show_the_run_whose_densities_are_recorded():

@@ -4,15 +4,17 @@ import numpy as np
 from scipy import fft
 
 from econoise.arrays import Array
+from econoise.numerics.jit import kernel, u64
 
 
-def on_site_products(earlier: Array, later: Array) -> Array:
-    """⟨later_i · earlier_j⟩ over sites, indexed by i and j. Fields are indexed by species, row and column.
-
-    The counts are integers, so the sums are exact in whatever order they are taken.
-    """
-    first, second = (field.reshape(len(field), -1).astype(float) for field in (later, earlier))
-    return np.array([[a @ b for b in second] for a in first]) / first.shape[1]
+@kernel
+def on_site_product(first: Array, second: Array) -> float:
+    """⟨first · second⟩ over sites, for counts."""
+    total = u64(0)
+    for row in range(first.shape[0]):
+        for column in range(first.shape[1]):
+            total += u64(first[row, column]) * u64(second[row, column])
+    return total / first.size
 
 
 def spatial_products(first: Array, second: Array) -> Array:

@@ -46,11 +46,20 @@ def fill_words(state: Array, words: Array) -> None:
 
 
 @inline
-def next_word(state: Array) -> np.uint64:
-    """One word, from the first lane, for the rare cases that a block did not provide for."""
-    counter = state[3 * LANES]
-    state[3 * LANES] = counter + np.uint64(1)
-    return _advance(state, 0, counter)
+def word_at(key: np.uint64, index: int) -> np.uint64:
+    """Any word of the SplitMix64 stream (Steele, Lea and Flood) that starts from `key`, without those before it."""
+    word = key + np.uint64(index) * np.uint64(0x9E3779B97F4A7C15)
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@inline
+def restart(state: Array, key: np.uint64) -> None:
+    """Make `state` that of the generators which `key` stands for."""
+    for i in range(3 * LANES):
+        state[i] = word_at(key, i + 1)
+    state[3 * LANES] = 1
 
 
 @kernel

@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from econoise.models.predator_prey import PredatorPrey
-from econoise.numerics.random import BLOCK, fill_words, generator_state
+from econoise.numerics.random import fill_words, generator_state
 from econoise.solvers.lattice import draws
-from econoise.solvers.lattice.predator_prey import Lattice
+from econoise.solvers.lattice.predator_prey import Lattice, advance_together
 from tests import lattice_reference as reference
 from tests.helpers import assert_mean, assert_same_mean
 
@@ -60,21 +60,38 @@ def test_pausing_does_not_change_a_run():
     np.testing.assert_array_equal(runs[0].densities(), runs[1].densities())
 
 
-def test_sites_neighbours_and_fates_are_drawn_fairly(rng):
-    size, state, blocks = 7, generator_state(rng), []
+def test_a_run_is_the_same_alone_and_in_any_company():
+    def runs(size):
+        rng, made = np.random.default_rng(size), []
+        for _ in range(40):
+            rates = rng.choice([0, 0.02, 0.1, 0.37, 0.5, 1], 3, p=[0.05, 0.1, 0.3, 0.25, 0.2, 0.1])
+            model = PredatorPrey(*rates, *rng.choice([1, 2, 6, 15, 40], 2), *rng.integers(1, 30, 2))
+            density, cull = rng.choice([0, 0.25, 0.25, 1, 5]), rng.random() < 0.3
+            made.append(Lattice(model, size, density, cull, np.random.default_rng(3)))
+        return made
+
+    for size in (2, 16, 23):
+        together = runs(size)
+        advance_together(together, 120)
+        for shared, alone in zip(together, runs(size), strict=True):
+            alone.advance_to(120)
+            np.testing.assert_array_equal(shared.densities(), alone.densities())
+            np.testing.assert_array_equal(shared.occupation(), alone.occupation())
+
+
+@pytest.mark.parametrize("size", [7, 8])
+def test_sites_and_neighbours_are_drawn_fairly(size, rng):
+    state, (_, words, halves, block), blocks = generator_state(rng), draws.workspace(), []
     for _ in range(2000):
-        words, block = np.empty(BLOCK, np.uint64), np.empty(3 * BLOCK, np.uint32)
         fill_words(state, words)
-        draws.decode(words.view(np.uint32), size, draws.fate_limits(0.3, 0.6), block)
-        blocks.append(block.reshape(3, -1))
-    site, neighbour, luck = np.hstack(blocks)[:, np.hstack(blocks)[2] != 0].astype(int)
+        draws.choose_places(halves, size, block)
+        blocks.append(block.reshape(3, -1)[:2].astype(int))
+    site, neighbour = np.hstack(blocks)[:, np.hstack(blocks)[0] < size**2]
     pairs, counts = np.unique(site * size**2 + neighbour, return_counts=True)
     rows, columns = np.subtract(*(np.divmod(index, size) for index in np.divmod(pairs, size**2))) % size
     assert len(pairs) == 4 * size**2
-    assert set(zip(rows, columns, strict=True)) == {(0, 1), (0, 6), (1, 0), (6, 0)}
+    assert set(zip(rows, columns, strict=True)) == {(0, 1), (0, size - 1), (1, 0), (size - 1, 0)}
     assert stats.chisquare(counts).pvalue > 1e-4
-    dies, breeds = (luck & flag != 0 for flag in (draws.DIES, draws.BREEDS))
-    assert_mean(np.transpose([dies, breeds, dies & breeds]), [0.3, 0.6, 0.18])
 
 
 @pytest.mark.parametrize("probability", [0, 1e-5, 0.1, 0.9, 1])

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from econoise.arrays import Array
-from econoise.kit.experiments import Columns, Parameters, Table, parameter
+from econoise.kit.experiments import Columns, Cost, Parameters, Table, parameter
 from econoise.models.predator_prey import PredatorPrey
 
 _LOW = "Time at the low capacity, which comes first; 50 unless `period` is given."
@@ -53,19 +53,19 @@ class OnLattice(Switching):
     initial_density: float = parameter(0.25, "Individuals of each species per site at time 0.", ge=0, le=30000)
     excess: Literal["keep", "cull"] = parameter("keep", "What becomes of individuals above a lowered capacity.")
 
-    @property
-    def setup(self) -> tuple[PredatorPrey, int, float, bool]:
-        """The arguments of `solvers.lattice.Lattice`, but for the random stream."""
-        return self.model, self.size, self.initial_density, self.excess == "cull"
+    def cost_of(self, steps: float, stored: float, seconds: float = 0, held: float = 0) -> Cost:
+        """With the `seconds` and the bytes `held` that watching the run takes.
 
-    def seconds(self, steps: float) -> float:
-        """A step draws about as many sites as there are, times the individuals on an occupied one."""
-        most = max(self.capacity_low, self.capacity_high)
-        crowd = min(most, 1.5 + self.predator_death / max(self.predation, 1e-9))
-        return 2e-3 + steps * (2e-6 + self.size**2 * crowd * (5e-9 if most < 16 else 1.5e-8))
-
-    def memory(self, steps: float) -> float:
-        return 60 * self.size**2 + 200 * steps
+        A step draws about as many sites as there are, times the individuals on an occupied one. Points whose sites
+        fit a byte share those draws.
+        """
+        most, area = max(self.capacity_low, self.capacity_high), self.size**2
+        crowd = max(min(most, 1.5 + self.predator_death / max(self.predation, 1e-9)), self.initial_density)
+        draws, memory = steps * area * crowd, 70 * area + 100 * steps + held
+        seconds += 2e-3 + 2e-6 * steps
+        if most >= 16:
+            return Cost(seconds + 1.5e-8 * draws, stored, memory)
+        return Cost(seconds + 6e-10 * draws, stored, memory, shared_seconds=3e-9 * draws)
 
 
 DENSITIES = Table(

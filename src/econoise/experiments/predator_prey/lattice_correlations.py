@@ -1,12 +1,17 @@
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import NonNegativeInt
 
 from econoise.arrays import Array
 from econoise.experiments.predator_prey._predator_prey import DENSITIES, RUNS, OnLattice, fate
+from econoise.experiments.predator_prey._together import WIDTH, Watch, lanes, together
 from econoise.kit.experiments import Columns, Cost, Table, Tables, experiment, parameter
+
+if TYPE_CHECKING:
+    from econoise.solvers.lattice.predator_prey import Lattice
 
 
 class Settings(OnLattice):
@@ -29,8 +34,44 @@ class Settings(OnLattice):
     def cost(self) -> Cost:
         steps = min(self.origins) + (self.repeats - 1) * self.spacing + self.span
         stored = 24 * (self.lags + self.distances * len(self.origins)) + 12 * self.span
-        products = 3e-9 * self.repeats * self.lags * self.size**2
-        return Cost(self.seconds(steps) + products, stored, 2 * self.memory(steps))
+        products = self.repeats * (1e-9 * self.lags + 1e-7 * len(self.origins)) * self.size**2
+        return self.cost_of(steps, stored, seconds=products, held=40 * self.size**2 + 4 * stored)
+
+
+def _watch(p: Settings, lattice: "Lattice") -> Watch:
+    from econoise.analysis.correlations import on_site_product, spatial_products
+
+    origins = np.unique(p.origins)
+    offsets, distances = list(origins - origins[0]), np.arange(min(p.distances, p.size // 2) + 1)
+    in_time, in_space = np.zeros((3, p.lags + 1)), np.zeros((3, len(origins), distances.size))
+    densities = np.zeros((2, p.span + 1))
+    for start in origins[0] + p.spacing * np.arange(p.repeats):
+        yield start
+        first = lattice.occupation()
+        for lag in sorted({*offsets, *range(p.lags + 1)}):
+            yield start + lag
+            a, b = lattice.occupation()
+            if lag <= p.lags:
+                in_time[:, lag] += [
+                    on_site_product(a, first[0]),
+                    on_site_product(a, first[1]),
+                    on_site_product(b, first[1]),
+                ]
+            if lag in offsets:
+                products = [spatial_products(*pair)[distances] for pair in ((a, a), (a, b), (b, b))]
+                in_space[:, offsets.index(lag)] += products
+        densities += lattice.densities()[:, start:]
+
+    def named(sums: Array, names: Sequence[str] = ("aa", "ab", "bb")) -> Columns:
+        return {name: values.ravel() / p.repeats for name, values in zip(names, sums, strict=True)}
+
+    places = {"origin": np.repeat(origins, distances.size), "distance": np.tile(distances, origins.size)}
+    return {
+        "in_time": {"lag": np.arange(p.lags + 1), **named(in_time)},
+        "in_space": {**places, **named(in_space)},
+        "densities": {"time": origins[0] + np.arange(p.span + 1), **named(densities, ("predator", "prey"))},
+        "runs": fate(lattice.densities()[0]),
+    }
 
 
 @experiment(
@@ -48,37 +89,10 @@ class Settings(OnLattice):
         ),
         "densities": DENSITIES,
         "runs": RUNS,
-    }
+    },
+    lanes=lanes(Settings),
+    width=WIDTH,
 )
-def lattice_correlations(p: Settings, rng: np.random.Generator) -> Tables:
+def lattice_correlations(points: Sequence[Settings], rng: np.random.Generator) -> list[Tables]:
     """Time and space correlations on the lattice."""
-    from econoise.analysis.correlations import on_site_products, spatial_products
-    from econoise.solvers.lattice.predator_prey import Lattice
-
-    lattice, origins = Lattice(*p.setup, rng), np.unique(p.origins)
-    offsets, distances = list(origins - origins[0]), np.arange(min(p.distances, p.size // 2) + 1)
-    in_time, in_space = np.zeros((3, p.lags + 1)), np.zeros((3, len(origins), distances.size))
-    densities = np.zeros((2, p.span + 1))
-    for start in origins[0] + p.spacing * np.arange(p.repeats):
-        lattice.advance_to(start)
-        first = lattice.occupation()
-        for lag in sorted({*offsets, *range(p.lags + 1)}):
-            lattice.advance_to(start + lag)
-            a, b = now = lattice.occupation()
-            if lag <= p.lags:
-                in_time[:, lag] += on_site_products(first, now)[np.triu_indices(2)]
-            if lag in offsets:
-                products = [spatial_products(*pair)[distances] for pair in ((a, a), (a, b), (b, b))]
-                in_space[:, offsets.index(lag)] += products
-        densities += lattice.densities()[:, start:]
-
-    def named(sums: Array, names: Sequence[str] = ("aa", "ab", "bb")) -> Columns:
-        return {name: values.ravel() / p.repeats for name, values in zip(names, sums, strict=True)}
-
-    places = {"origin": np.repeat(origins, distances.size), "distance": np.tile(distances, origins.size)}
-    return {
-        "in_time": {"lag": np.arange(p.lags + 1), **named(in_time)},
-        "in_space": {**places, **named(in_space)},
-        "densities": {"time": origins[0] + np.arange(p.span + 1), **named(densities, ("predator", "prey"))},
-        "runs": fate(lattice.densities()[0]),
-    }
+    return together(points, rng, _watch)

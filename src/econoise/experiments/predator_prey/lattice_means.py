@@ -1,9 +1,15 @@
 import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from econoise.experiments.predator_prey._predator_prey import RUNS, OnLattice, fate
+from econoise.experiments.predator_prey._together import WIDTH, Watch, lanes, together
 from econoise.kit.experiments import Cost, Table, Tables, experiment, parameter
+
+if TYPE_CHECKING:
+    from econoise.solvers.lattice.predator_prey import Lattice
 
 
 class Settings(OnLattice):
@@ -20,7 +26,14 @@ class Settings(OnLattice):
         return int(self.model.period * (math.ceil(self.transient / self.model.period) + self.cycles))
 
     def cost(self) -> Cost:
-        return Cost(self.seconds(self.steps), 20 * self.cycles, self.memory(self.steps))
+        return self.cost_of(self.steps, 20 * self.cycles)
+
+
+def _watch(p: Settings, lattice: "Lattice") -> Watch:
+    yield p.steps
+    densities = lattice.densities()
+    predator, prey = densities[:, 1:].reshape(2, -1, int(p.model.period))[:, -p.cycles :].mean(2)
+    return {"means": {"cycle": np.arange(p.cycles), "predator": predator, "prey": prey}, "runs": fate(densities[0])}
 
 
 @experiment(
@@ -31,14 +44,10 @@ class Settings(OnLattice):
             y=("predator", "prey"),
         ),
         "runs": RUNS,
-    }
+    },
+    lanes=lanes(Settings),
+    width=WIDTH,
 )
-def lattice_means(p: Settings, rng: np.random.Generator) -> Tables:
+def lattice_means(points: Sequence[Settings], rng: np.random.Generator) -> list[Tables]:
     """Long-time mean densities on the lattice, over whole periods."""
-    from econoise.solvers.lattice.predator_prey import Lattice
-
-    lattice = Lattice(*p.setup, rng)
-    lattice.advance_to(p.steps)
-    densities = lattice.densities()
-    predator, prey = densities[:, 1:].reshape(2, -1, int(p.model.period))[:, -p.cycles :].mean(2)
-    return {"means": {"cycle": np.arange(p.cycles), "predator": predator, "prey": prey}, "runs": fate(densities[0])}
+    return together(points, rng, _watch)

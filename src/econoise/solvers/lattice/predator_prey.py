@@ -1,21 +1,25 @@
 """The stochastic predator–prey lattice of Swailem and Täuber (Sec. III A), with periodic boundaries."""
 
-from functools import lru_cache
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from econoise.arrays import Array
+from econoise.arrays import Array, aligned
 from econoise.models.predator_prey import PredatorPrey
-from econoise.numerics.random import generator_state
-from econoise.solvers.lattice import draws as lattice_draws
-from econoise.solvers.lattice import sweeps as lattice_kernel
+from econoise.numerics.simd import WIDTH
+from econoise.solvers.lattice import draws, shared_sweeps, sweeps
+
+_FEWEST_LANES = 3
+"""Fewer runs are faster one by one."""
+_STRETCH = 50
+"""Steps after which the runs that go together are sorted out afresh."""
 
 
-@lru_cache(maxsize=8)
-def _rules(model: PredatorPrey, capacity: int) -> lattice_kernel.Rules:
-    fates = lattice_draws.fate_limits(model.predator_death, model.prey_birth)
-    guide, limits = lattice_draws.predation_tables(model.predation)
-    return lattice_kernel.Rules(capacity, fates, guide, limits, lattice_kernel.byte_tables(capacity, guide))
+def _scatter(count: int, area: int, rng: np.random.Generator) -> Array:
+    if count < 2 * area:
+        return np.bincount(rng.integers(area, size=count), minlength=area)
+    return rng.multinomial(count, np.full(area, 1 / area))
 
 
 class Lattice:
@@ -26,42 +30,93 @@ class Lattice:
 
     def __init__(self, model: PredatorPrey, size: int, density: float, cull: bool, rng: np.random.Generator) -> None:
         self.model, self.size, self.cull, self.time = model, size, cull, 0
-        self._rng = rng
-        area = size * size
-        predators, prey = (rng.multinomial(round(density * area), np.full(area, 1 / area)) for _ in range(2))
-        # No site ever outgrows the larger of the capacity and its starting count.
-        most = max(model.capacity_low, model.capacity_high, (predators + prey).max())
-        self._sites: Array = np.empty(area, np.uint8 if most < 2**4 else np.uint16 if most < 2**8 else np.uint32)
+        self._rng, self._key, self._room = rng, rng.bit_generator.random_raw(3), draws.workspace()
+        self._rates = model.prey_birth, model.predator_death, model.predation
+        predators, prey = (_scatter(round(density * size**2), size**2, rng) for _ in range(2))
+        self._place(predators, prey)
+        self._history = [np.array([[predators.sum(), prey.sum()]])]
+        self._counts = self._history[0][0]
+
+    def _place(self, predators: Array, prey: Array) -> None:
+        # No site ever outgrows the larger of the capacity and its present count.
+        most = max(self.model.capacity_low, self.model.capacity_high, (predators + prey).max())
+        kind = np.uint8 if most < 2**4 else np.uint16 if most < 2**8 else np.uint32
+        self._sites: Array = np.zeros(self.size**2 + 1, kind)
         self._shift = 4 * self._sites.itemsize
-        self._sites[:] = (predators << self._shift) | prey
-        self._state = generator_state(rng)
-        self._history = [np.array([lattice_kernel.census(self._sites)])]
+        self._sites[:-1] = (predators << self._shift) | prey
 
     def advance_to(self, time: int) -> None:
         """Make Monte Carlo steps until `time`; the step from t to t + 1 uses K(t)."""
+        advance_together([self], time)
+
+    def _prepare(self) -> float:
+        """Do what is due before the next step. Returns the next time at which something will be."""
         model = self.model
-        while self.time < time:
-            phase = self.time % model.period
-            until_switch = (model.time_low if phase < model.time_low else model.period) - phase
-            capacity = int(model.capacity(self.time))
-            if self.cull and self.time > 0 and capacity < model.capacity(self.time - 1):
-                self._remove_excess(capacity)
-            counts = np.empty((min(int(until_switch), time - self.time), 2), np.int64)
-            lattice_kernel.advance(self._sites, self.size, _rules(model, capacity), self._state, counts)
-            self._history.append(counts)
-            self.time += len(counts)
+        if self._shift > 4 and max(model.capacity_low, model.capacity_high) < 2**4:
+            self._place(*self.occupation().reshape(2, -1))  # A crowded start may have thinned out.
+        if not self.cull or model.capacity_low == model.capacity_high:
+            return math.inf
+        wait = ((model.time_low if model.capacity_high < model.capacity_low else 0) - self.time) % model.period
+        if wait == 0 and self.time > 0:
+            self._remove_excess(int(model.capacity(self.time)))
+        return self.time + (wait or model.period)
 
     def _remove_excess(self, capacity: int) -> None:
         predators, prey = self.occupation().reshape(2, -1).astype(np.int64)
         crowded = predators + prey > capacity
-        kept = self._rng.hypergeometric(predators[crowded], prey[crowded], capacity)
-        self._sites[crowded] = (kept << self._shift) | (capacity - kept)
+        predators[crowded] = self._rng.hypergeometric(predators[crowded], prey[crowded], capacity)
+        prey[crowded] = capacity - predators[crowded]
+        self._place(predators, prey)
+        self._counts = np.array([predators.sum(), prey.sum()])
+
+    def _capacities(self, steps: int) -> Array:
+        return self.model.capacity(self.time + np.arange(steps)).astype(np.int64)
+
+    def _can_share(self) -> bool:
+        """Whether its sites are bytes, and it is not at rest for good, which costs nothing alone."""
+        full = max(self.model.capacity_low, self.model.capacity_high) * self.size**2
+        return self._shift == 4 and (self._counts[0] > 0 or 0 < self._counts[1] < full)
+
+    def _advance_alone(self, steps: int) -> None:
+        rules, counts = sweeps.rules_for(*self._rates), np.empty((steps, 2), np.int64)
+        sweeps.advance(self._sites, self.size, rules, self._key, self.time, self._capacities(steps), counts, self._room)
+        self._record(counts)
+
+    def _record(self, counts: Array) -> None:
+        self._history.append(counts)
+        self.time, self._counts = self.time + len(counts), counts[-1]
 
     def occupation(self) -> Array:
         """The present counts, indexed by species (predator, prey), row and column."""
-        sites = self._sites.reshape(self.size, self.size)
+        sites = self._sites[:-1].reshape(self.size, self.size)
         return np.stack([sites >> self._shift, sites & ((1 << self._shift) - 1)])
 
     def densities(self) -> Array:
         """Individuals per site from time 0 until now, indexed by species and time."""
         return np.concatenate(self._history).T / self.size**2
+
+
+def _advance_as_lanes(runs: Sequence[Lattice], steps: int) -> None:
+    first = runs[0]
+    sites, counts = aligned(np.zeros((first._sites.size, WIDTH), np.uint8)), np.empty((steps + 1, 2, len(runs)), int)
+    for lane, run in enumerate(runs):
+        sites[:, lane], counts[0, :, lane] = run._sites, run._counts
+    rules = shared_sweeps.share(tuple(run._rates for run in runs))
+    capacities = np.stack([run._capacities(steps) for run in runs], 1)
+    shared_sweeps.advance(sites, first.size, rules, first._key, first.time, capacities, counts, first._room)
+    for lane, run in enumerate(runs):
+        run._sites[:] = sites[:, lane]
+        run._record(counts[1:, :, lane])
+
+
+def advance_together(runs: Sequence[Lattice], time: int) -> None:
+    """Advance runs of one size and age, made from equal generators. Each comes out as it would alone, but sooner."""
+    while (now := runs[0].time) < time:
+        steps = int(min(time, now + _STRETCH, *(run._prepare() for run in runs))) - now
+        # The most crowded lane sets the cost, so like goes with like.
+        sharing = sorted((run for run in runs if run._can_share()), key=lambda run: -run._counts.sum())
+        for start in range(0, len(sharing) - _FEWEST_LANES + 1, WIDTH):
+            _advance_as_lanes(sharing[start : start + WIDTH], steps)
+        for run in runs:
+            if run.time == now:
+                run._advance_alone(steps)

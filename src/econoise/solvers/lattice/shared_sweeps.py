@@ -1,0 +1,167 @@
+"""The steps of `sweeps` for up to 16 lattices at once, which share each draw as the lanes of a vector.
+
+A site is one byte in each lane. Each lane has its own rates and capacity, and counts its own attempts: when its
+step is complete it sits out the draws that the others still need. It makes the very run that it would make alone.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from econoise.arrays import Array, aligned
+from econoise.numerics.jit import i64, inline, kernel, leaf, u32, u64
+from econoise.numerics.prefetch import prefetch
+from econoise.numerics.random import BLOCK, fill_words, word_at
+from econoise.numerics.simd import WIDTH, from_bits, least, less, load, ones, store, to_bits
+from econoise.solvers.lattice.draws import UNDECIDED, Workspace, begin_step, choose_places, eaten, fate_of, hunt_of
+from econoise.solvers.lattice.sweeps import fewest, rules_for
+
+_LOOKAHEAD = 16
+_SETTLED = 2 * 256
+"""The pair of rows of `hunts` that is written for a draw which the others leave undecided."""
+# The rows of a block's ledger.
+_ONE, _CAPACITY, _ALLOWED, _EATEN, _BORN, _DEAD = range(6)
+
+
+class SharedRules(NamedTuple):
+    """The lanes' `Rules`.
+
+    `fates` has a row for each distinct set of cuts: the cuts, and a bit for each lane that has them. `hunts` has two
+    rows for each hunt. At a given hunt, one more prey means at most one more eaten: the first row has bit n − 1
+    set if the nth does. The second has bit n set if the outcome for n prey is undecided.
+    """
+
+    fates: Array
+    hunts: Array
+    limits: Array
+
+
+@lru_cache(maxsize=16)
+def share(rates: tuple[tuple[float, float, float], ...]) -> SharedRules:
+    """From each lane's arguments to `rules_for`."""
+    rules = [rules_for(*own) for own in rates]
+    lanes_of: dict[tuple[int, ...], int] = {}
+    hunts, bits = np.zeros((257, 2, WIDTH), np.uint16), 1 << np.arange(16)
+    for lane, own in enumerate(rules):
+        lanes_of[tuple(own.fates)] = lanes_of.get(tuple(own.fates), 0) | 1 << lane
+        undecided = own.guide[:, :16] == UNDECIDED
+        caught = np.where(undecided, 16, own.guide[:, :16])
+        # An undecided outcome may take any value that keeps the steps to 0 or 1: here the greatest.
+        for n in range(1, 16):
+            caught[:, n] = np.minimum(caught[:, n], caught[:, n - 1] + 1)
+        caught = np.minimum.accumulate(caught[:, ::-1], 1)[:, ::-1]
+        hunts[:256, 0, lane], hunts[:256, 1, lane] = np.diff(caught) @ bits[:-1], undecided @ bits
+    fates = np.array([(*cuts, lanes) for cuts, lanes in lanes_of.items()], u32)
+    return SharedRules(fates, aligned(hunts.reshape(-1, WIDTH)), np.stack([own.limits[:16] for own in rules]))
+
+
+@leaf
+def _choose_luck(halves: Array, fates: Array, block: Array, luck: Array) -> None:
+    """The third block gets the row of `hunts`. `luck` gets the lanes with a death, and those with a birth."""
+    for i in range(BLOCK):
+        block[2 * BLOCK + i] = hunt_of(halves, i) << u32(1)
+        luck[i] = luck[BLOCK + i] = 0
+    for kind in range(len(fates)):
+        birth_from, death_below, birth_below, lanes = fates[kind, 0], fates[kind, 1], fates[kind, 2], fates[kind, 3]
+        for i in range(BLOCK):
+            dies, breeds = fate_of(halves, i, birth_from, death_below, birth_below)
+            luck[i] |= lanes if dies else u32(0)
+            luck[BLOCK + i] |= lanes if breeds else u32(0)
+
+
+@inline
+def _settle(sites: Array, block: Array, i: int, lanes: int, rules: SharedRules, further: np.uint64) -> None:
+    """Decide draw i's predation in `lanes`, and point it at rows of `hunts` that say so."""
+    row = block[2 * BLOCK + i]
+    store(rules.hunts, _SETTLED, load(rules.hunts, row))
+    while lanes:
+        lane = trailing_zeros(lanes)
+        caught = eaten(i64(sites[block[BLOCK + i], lane] & 15), row >> 1, rules.limits[lane], word_at(further, i))
+        rules.hunts[_SETTLED, lane] = (1 << caught) - 1
+        lanes &= lanes - 1
+    block[2 * BLOCK + i] = _SETTLED
+
+
+@leaf
+def _use_block(sites: Array, block: Array, luck: Array, rules: SharedRules, ledger: Array, further: np.uint64) -> None:
+    """Carry out a block of draws, in each lane until it has made the attempts allowed, and fill in the ledger."""
+    capacity, allowed = load(ledger, _CAPACITY), load(ledger, _ALLOWED)
+    one = load(ledger, _ONE)  # Were it a literal, LLVM would trade each use for two or three instructions.
+    conversion = one * 15  # One prey fewer and one predator more.
+    all_eaten = all_born = all_dead = allowed & 0
+    i = u64(0)
+    while i < u64(BLOCK):
+        prefetch(sites, u64(block[i + u64(_LOOKAHEAD)]) * u64(WIDTH))
+        prefetch(sites, u64(block[i + u64(BLOCK + _LOOKAHEAD)]) * u64(WIDTH))
+        site, neighbour, row = u64(block[i]), u64(block[u64(BLOCK) + i]), u64(block[u64(2 * BLOCK) + i])
+        here, there = load(sites, site), load(sites, neighbour)
+        acting, their_prey = here & (allowed > 0), there & 15
+        has_predator, last = acting > 15, one << their_prey
+        undecided = to_bits(has_predator & ((load(rules.hunts, row + u64(1)) & last) > 0))
+        if undecided:
+            _settle(sites, block, i64(i), i64(undecided), rules, further)
+            continue
+        caught = has_predator & ones(load(rules.hunts, row) & (last - 1))
+        dies = has_predator & from_bits(luck[i])
+        born = ((acting & 15) > 0) & from_bits(luck[u64(BLOCK) + i]) & ((there >> 4) + their_prey < capacity) & one
+        store(sites, neighbour, there + caught * conversion + born)
+        store(sites, site, here - (dies & 16))
+        allowed = less(allowed, least(here, one))
+        all_eaten, all_born, all_dead = all_eaten + caught, all_born + born, all_dead + (dies & one)
+        i += u64(1)
+    store(ledger, _ALLOWED, allowed)
+    store(ledger, _EATEN, all_eaten)
+    store(ledger, _BORN, all_born)
+    store(ledger, _DEAD, all_dead)
+
+
+@kernel
+def advance(
+    sites: Array,
+    size: int,
+    rules: SharedRules,
+    key: Array,
+    time: int,
+    capacities: Array,
+    counts: Array,
+    room: Workspace,
+) -> None:
+    """As `sweeps.advance`, with the lane as the last index throughout. `counts` starts with the present ones."""
+    state, words, halves, block = room
+    lanes = capacities.shape[1]
+    luck, ledger = np.empty(2 * BLOCK, np.uint16), np.empty((6, WIDTH), np.uint16)
+    left, emptiest = np.empty(lanes, np.int64), np.empty(lanes, np.int64)
+    for lane in range(WIDTH):
+        ledger[_ONE, lane], ledger[_CAPACITY, lane], ledger[_ALLOWED, lane] = 1, 0, 0
+    for step in range(len(capacities)):
+        for lane in range(lanes):
+            predators, prey, capacity = counts[step, 0, lane], counts[step, 1, lane], capacities[step, lane]
+            if step == 0 or predators > 0:
+                emptiest[lane] = 0
+            if predators == 0 and emptiest[lane] < capacity <= prey // size**2:
+                emptiest[lane] = fewest(sites[:-1, lane])
+            left[lane] = predators + prey if emptiest[lane] < capacity else 0
+            counts[step + 1, 0, lane], counts[step + 1, 1, lane], ledger[_CAPACITY, lane] = predators, prey, capacity
+        further, blocks = begin_step(state, key, time + step), 0
+        while _allow(left, ledger):
+            fill_words(state, words)
+            choose_places(halves, size, block)
+            _choose_luck(halves, rules.fates, block, luck)
+            _use_block(sites, block, luck, rules, ledger, word_at(further, blocks))
+            blocks += 1
+            for lane in range(lanes):
+                left[lane] -= min(left[lane], BLOCK) - ledger[_ALLOWED, lane]
+                counts[step + 1, 0, lane] += i64(ledger[_EATEN, lane]) - i64(ledger[_DEAD, lane])
+                counts[step + 1, 1, lane] += i64(ledger[_BORN, lane]) - i64(ledger[_EATEN, lane])
+
+
+@inline
+def _allow(left: Array, ledger: Array) -> bool:
+    """Enter the attempts that each lane may make in the next block. Returns whether there are any."""
+    most = 0
+    for lane in range(len(left)):
+        ledger[_ALLOWED, lane] = min(left[lane], BLOCK)
+        most = max(most, left[lane])
+    return most > 0
