@@ -1,10 +1,11 @@
 import math
 
-import numpy as np
-
+from econoise.arrays import Array
 from econoise.experiments.coexistence._coexistence import Driven
-from econoise.experiments.general.network_extinction_runs import TABLES, passage
+from econoise.experiments.general.network_extinction_runs import PASSAGE_TABLES, passages
 from econoise.kit.experiments import Cost, Tables, experiment, parameter
+from econoise.models.building import build
+from econoise.models.target import Target
 
 
 class Settings(Driven):
@@ -15,10 +16,11 @@ class Settings(Driven):
         # A rough fit of the lifetime near the default rates, good for planning only.
         exponent = 0.3 * self.system_size * ((self.payoff - 1) / (self.payoff + 1)) ** 1.18
         lifetime = min(self.duration, 30 + 30 * math.exp(min(exponent, 500)) / math.sqrt(self.system_size))
-        return Cost(4e-4 + 3.5e-8 * 4 * self.birth * self.model.abundance * lifetime, 12)
+        return Cost(3e-6 + 1.8e-8 * 4 * self.birth * self.model.abundance * lifetime, 12)
 
 
-@experiment(TABLES)
-def extinction_runs(p: Settings, rng: np.random.Generator) -> Tables:
+@experiment(PASSAGE_TABLES, many=True)
+def extinction_runs(p: Settings, seeds: Array) -> Tables:
     """Simulated times until one of two coexisting species is lost (Park et al.'s model)."""
-    return passage(p.network(), "any", p.duration, math.inf, rng)
+    model = build(p.model.keys(p.amplitude, p.frequency))
+    return {"passages": passages(model, Target.of("any", model.species), p.duration, math.inf, seeds)["passages"]}

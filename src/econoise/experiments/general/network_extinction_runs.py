@@ -1,47 +1,46 @@
+import math
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from econoise.analysis.estimates import censored_mean
-from econoise.errors import ComputationError
-from econoise.experiments.general._network import Dying, Simulated
-from econoise.kit.experiments import SPECIES, Columns, Cost, Parameters, Table, Tables, experiment, parameter
-from econoise.models.network import Network
-
-_PILOT_SECONDS = 0.01
+from econoise.arrays import Array
+from econoise.experiments.general._dying import Dying
+from econoise.experiments.general._simulated import OVER_LIMIT_TABLE, Simulated, named, over_limit
+from econoise.kit.experiments import SPECIES, Columns, Cost, Table, Tables, experiment, parameter
+from econoise.models.model import Model
+from econoise.models.target import Target
+from econoise.solvers.jump.effort import effort
 
 
 class Settings(Dying, Simulated):
     duration: float = parameter(1e4, "Time after which a run is censored.", seeds=False, gt=0)
 
     def cost(self) -> Cost:
-        """A generous time limit says little about the cost, so a few short pilot runs look for early deaths."""
-        from econoise.solvers.jump.gillespie import simulate
-
-        pace, rng = self.seconds_per_time(), np.random.default_rng(0)
-        horizon = np.array([min(self.duration, _PILOT_SECONDS / max(pace, 1e-300))])
-        try:
-            pilots = [
-                simulate(self.network(), horizon, self.population_limit, rng, self.extinction_of) for _ in range(4)
-            ]
-        except ComputationError:
-            return Cost(1, 16)  # It explodes, as the study itself will report.
-        lifetime = censored_mean(np.array([run.time for run in pilots]), ~np.array([run.extinct for run in pilots]))
-        return Cost(3e-4 + min(self.duration, lifetime.value) * pace, 16)
+        """A generous time limit says little about the cost: a small population will not last that long."""
+        model = self.model()
+        guess = effort(model, self.limit(model))
+        lifetime = 10 * guess.individuals * math.exp(min(guess.individuals / 4, 100))
+        return Cost(3e-6 + min(guess.events(self.duration), lifetime, 1e9) * guess.event_seconds, 16)
 
 
-def _summarise(_: Parameters, passages: Columns) -> Columns:
+def _summarise(p: Any, passages: Columns) -> Columns:
     time, censored = passages["time"], passages["censored"]
     value, error = censored_mean(time, censored)
     if len(time) > 1 and not censored.any():
         error = time.std(ddof=1) / np.sqrt(len(time))
+    if (time[censored] < p.duration).any():  # A run that passed the limit may never die out.
+        value = error = math.nan
     return {"mean_time": value, "mean_time_error": error, "runs": len(time), "censored_runs": int(censored.sum())}
 
 
-TABLES = {
+PASSAGE_TABLES = {
     "passages": Table(
         "How each run ended.",
         {
-            "time": "Time of extinction, or the time limit.",
-            "censored": "Whether the run reached the limit alive.",
+            "time": "Time of extinction, or at which the run was cut off.",
+            "censored": "Whether the run was cut off alive.",
             SPECIES: "Count at the end.",
         },
         y=("time",),
@@ -49,26 +48,33 @@ TABLES = {
     "extinction_time": Table(
         "The mean over all runs. If some are censored, it assumes exponential waiting times.",
         {
-            "mean_time": "Total time over the number of extinctions; infinite if there were none.",
+            "mean_time": "Total time over the number of extinctions; infinite if there were none, and NaN if "
+            "a run passed population_limit.",
             "mean_time_error": "Standard error.",
             "runs": "Runs made.",
-            "censored_runs": "Runs that reached the limit alive.",
+            "censored_runs": "Runs that were cut off alive.",
         },
         source="passages",
         summarise=_summarise,
     ),
 }
+_WARNING = (
+    "{count} of the runs passed population_limit and ended there (see the table over_limit). They count as censored, "
+    "and may never die out, so there is no mean time. Add a reaction that limits growth, or raise population_limit."
+)
 
 
-def passage(network: Network, target: str, duration: float, limit: float, rng: np.random.Generator) -> Tables:
-    from econoise.solvers.jump.gillespie import simulate
+def passages(model: Model, target: Target, duration: float, limit: float, seeds: Array) -> Tables:
+    from econoise.solvers.jump.ensemble import simulate
 
-    run = simulate(network, np.array([duration]), limit, rng, until=target)
-    final = dict(zip(network.species, run.final, strict=True))
-    return {"passages": {"time": run.time, "censored": not run.extinct, **final}}
+    runs = simulate(model, np.array([duration]), seeds, limit, target)
+    final = named(model, runs.final_counts, runs.final_recorded)
+    ends = {"replicate": np.arange(len(seeds)), "time": runs.times, "censored": ~runs.extinct, **final}
+    return {"passages": ends, "over_limit": over_limit(model, runs)}
 
 
-@experiment(TABLES)
-def network_extinction_runs(p: Settings, rng: np.random.Generator) -> Tables:
+@experiment(PASSAGE_TABLES | {"over_limit": replace(OVER_LIMIT_TABLE, warning=_WARNING)}, many=True)
+def network_extinction_runs(p: Settings, seeds: Array) -> Tables:
     """First-passage times to extinction of a reaction network, by exact simulation."""
-    return passage(p.network(), p.extinction_of, p.duration, p.population_limit, rng)
+    model = p.model()
+    return passages(model, p.target(), p.duration, p.limit(model), seeds)

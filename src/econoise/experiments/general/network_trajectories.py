@@ -1,23 +1,33 @@
 import numpy as np
 
-from econoise.experiments.general._network import Simulated
-from econoise.kit.experiments import SPECIES, Cost, Table, Tables, experiment, parameter, sample_times
+from econoise.arrays import Array
+from econoise.experiments.general._model import Sampled
+from econoise.experiments.general._simulated import OVER_LIMIT_TABLE, Simulated, named, over_limit
+from econoise.kit.experiments import SPECIES, Cost, Table, Tables, experiment
+from econoise.solvers.jump.effort import effort
 
 
-class Settings(Simulated):
-    duration: float = parameter(100, "Time simulated.", seeds=False, gt=0)
-    sample_interval: float = parameter(1, "Time between samples.", seeds=False, gt=0)
-
+class Settings(Sampled, Simulated):
     def cost(self) -> Cost:
-        values = self.duration / self.sample_interval * (1 + len(self.species))
-        return Cost(3e-4 + self.duration * self.seconds_per_time(), 1.5 * values, 50 * values)
+        model = self.model()
+        guess, values = effort(model, self.limit(model)), self.values()
+        seconds = guess.events(self.duration) * guess.event_seconds
+        return Cost(3e-6 + seconds + 5e-8 * values, 1.5 * values, 50 * values)
 
 
-@experiment({"counts": Table("The counts over time.", {"time": "Time.", SPECIES: "Count."}, "time")})
-def network_trajectories(p: Settings, rng: np.random.Generator) -> Tables:
-    """Exact stochastic simulation of a reaction network."""
-    from econoise.solvers.jump.gillespie import simulate
+TABLES = {
+    "counts": Table("The counts over time.", {"time": "Time.", SPECIES: "Count."}, "time"),
+    "over_limit": OVER_LIMIT_TABLE,
+}
 
-    time = sample_times(p.duration, p.sample_interval)
-    run = simulate(p.network(), time, p.population_limit, rng)
-    return {"counts": {"time": time, **dict(zip(p.species, run.counts.T, strict=True))}}
+
+@experiment(TABLES, many=True)
+def network_trajectories(p: Settings, seeds: Array) -> Tables:
+    """Stochastic simulation of a reaction network: exact, or in leaps for large populations."""
+    from econoise.solvers.jump.ensemble import simulate
+
+    model, times = p.model(), p.times()
+    runs = simulate(model, times, seeds, p.limit(model))
+    replicate, sample = np.nonzero(np.arange(len(times)) < runs.samples[:, None])
+    counts = {"replicate": replicate, "time": times[sample], **named(model, runs.counts, runs.recorded)}
+    return {"counts": counts, "over_limit": over_limit(model, runs)}

@@ -1,0 +1,57 @@
+"""The networks on which exact simulation is timed, as (start, reactions, duration, runs)."""
+
+from typing import Any, NamedTuple
+
+from econoise.models.coexistence import Coexistence
+
+
+class Case(NamedTuple):
+    species: dict[str, int]
+    reactions: list[tuple[str, float]]
+    """Mass action."""
+    duration: float
+    runs: int = 1
+    samples: int = 100
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        reactions = [{"equation": equation, "rate": rate} for equation, rate in self.reactions]
+        return {"species": self.species, "reactions": reactions}
+
+
+def ring(size: int) -> Case:
+    """Twelve individuals a species, each of which turns into the next."""
+    hops = [(f"X{i} -> X{(i + 1) % size}", 1.0) for i in range(size)]
+    return Case({f"X{i}": 12 for i in range(size)}, hops, 1e5 / size)
+
+
+def _park() -> Case:
+    keys = Coexistence(0.6, 0.1, 2, 2000).keys()
+    return Case(keys["species"], [(each["equation"], each["rate"]) for each in keys["reactions"]], 2000)
+
+
+def _epidemic(size: int, infected: int, ratio: float) -> tuple[dict[str, int], list[tuple[str, float]]]:
+    return {"S": size - infected, "I": infected, "R": 0}, [("S + I -> 2 I", ratio / size), ("I -> R", 1)]
+
+
+# Vilar, Kueh, Barkai and Leibler (2002): genes D, bound genes B, messengers M, activator A, repressor R, complex C.
+_OSCILLATOR = [
+    *[("DA + A -> BA", 1), ("BA -> DA + A", 50), ("DR + A -> BR", 1), ("BR -> DR + A", 100)],
+    *[("DA -> DA + MA", 50), ("BA -> BA + MA", 500), ("DR -> DR + MR", 0.01), ("BR -> BR + MR", 50)],
+    *[("MA -> MA + A", 50), ("MR -> MR + R", 5), ("A + R -> C", 2), ("C -> R", 1)],
+    *[("A -> 0", 1), ("R -> 0", 0.2), ("MA -> 0", 10), ("MR -> 0", 0.5)],
+]
+_GENE = [("Off -> On", 0.1), ("On -> Off", 0.1), ("On -> On + M", 2), ("M -> 0", 1), ("M -> M + P", 2), ("P -> 0", 0.2)]
+
+CASES = {
+    "oscillator": Case(
+        dict.fromkeys(["BA", "BR", "MA", "MR", "A", "R", "C"], 0) | {"DA": 1, "DR": 1}, _OSCILLATOR, 1000
+    ),
+    "gene": Case({"Off": 1, "On": 0, "M": 0, "P": 0}, _GENE, 3e5),
+    "dimers": Case({"A": 30, "D": 0}, [("2 A -> D", 0.05), ("D -> 2 A", 1)], 1e5),
+    "epidemic": Case(*_epidemic(10**6, 100, 3), 30),
+    "outbreaks": Case(*_epidemic(100, 1, 1.5), 50, runs=10_000, samples=1),
+    "ring300": ring(300),
+    "ring10": ring(10),
+    "park": _park(),
+}

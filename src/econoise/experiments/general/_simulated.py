@@ -1,0 +1,50 @@
+"""What the experiments share that simulate individuals: a limit on the counts, and their columns."""
+
+from typing import TYPE_CHECKING
+
+from econoise.arrays import Array
+from econoise.experiments.general._dying import Counted
+from econoise.kit.experiments import SPECIES, Columns, Table, parameter
+from econoise.models.model import Model
+
+if TYPE_CHECKING:
+    from econoise.solvers.jump.ensemble import Runs
+
+_USUAL_LIMIT = 1e7
+
+OVER_LIMIT_TABLE = Table(
+    "The runs that ended because a count passed population_limit.",
+    {"time": "When it did.", SPECIES: "Count then."},
+    warning="{count} of the runs passed population_limit and ended there (see the table over_limit), so means over "
+    "the later times leave them out. Add a reaction that limits growth, or raise population_limit.",
+)
+
+
+class Simulated(Counted):
+    population_limit: float = parameter(
+        _USUAL_LIMIT,
+        "A run ends when a count passes this. At 1e7, it grows to ten times the total at the start, if that is more.",
+        seeds=False,
+        gt=0,
+        le=1e15,
+    )
+
+    def limit(self, model: Model) -> float:
+        if self.population_limit != _USUAL_LIMIT:
+            return self.population_limit
+        return min(max(_USUAL_LIMIT, 10 * model.start[: len(model.species)].sum()), 2e15)
+
+    def check(self, model: Model) -> None:
+        super().check(model)
+        if model.counts().max(initial=0) > self.limit(model):
+            raise ValueError(f"a species starts above population_limit ({self.population_limit:g}); raise that")
+
+
+def named(model: Model, counts: Array, recorded: Array) -> Columns:
+    return dict(zip([*model.species, *model.record], [*counts, *recorded], strict=True))
+
+
+def over_limit(model: Model, runs: "Runs") -> Columns:
+    (ended,) = runs.over_limit.nonzero()
+    final = named(model, runs.final_counts[:, ended], runs.final_recorded[:, ended])
+    return {"replicate": ended, "time": runs.times[ended], **final}

@@ -1,0 +1,56 @@
+"""The direct method, for small or dense networks: the counts stay in registers, and no branch depends on chance."""
+
+from collections.abc import Sequence
+
+from econoise.models.expression import Expr
+from econoise.solvers.jump.assembly import REAL, WHOLE, Value
+from econoise.solvers.jump.channels import Channel
+from econoise.solvers.jump.loop import Loop
+
+
+def _running_sums(terms: Sequence[Value]) -> list[Value]:
+    """By halves, so that few additions wait for each other."""
+    if len(terms) == 1:
+        return list(terms)
+    first, second = _running_sums(terms[: len(terms) // 2]), _running_sums(terms[len(terms) // 2 :])
+    return [*first, *(first[-1] + each for each in second)]
+
+
+class Direct(Loop):
+    def __init__(self, channels: Sequence[Channel], alarms: Sequence[Expr]) -> None:
+        super().__init__(channels)
+        self.alarms = alarms
+        changing = sorted({species for channel in channels for species, _ in channel.change})
+        self.counts = {species: self.local(self.state[species]) for species in changing}
+
+    def load(self, leaf: Expr) -> Value:
+        return self.counts[leaf.value][0] if leaf.op == "variable" and leaf.value in self.counts else super().load(leaf)
+
+    def total(self) -> Value:
+        self.ends = _running_sums(self.evaluate([channel.high for channel in self.channels], self.load))
+        return self.ends[-1]
+
+    def pick(self, uniform: Value) -> tuple[Value, Value, Value | None]:
+        place, zero = uniform * self.ends[-1], self.value(REAL(0))
+        passed = [(end <= place).to("zext", WHOLE) for end in self.ends[:-1]]
+        channel = _running_sums([self.value(WHOLE(0)), *passed])[-1]
+        if all(each.low is each.high for each in self.channels):
+            return channel, zero, None
+        lows = self.evaluate([each.low for each in self.channels], self.load)
+        return channel, place - self.local(zero, *self.ends[:-1])[channel], self.local(*lows)[channel]
+
+    def exact(self, channel: Value) -> Value:
+        return self.local(*self.evaluate([each.exact for each in self.channels], self.load))[channel]
+
+    def fire(self, channel: Value) -> Value:
+        changes = [dict(each.change) for each in self.channels]
+        for species, count in self.counts.items():
+            count[0] += self.table([change.get(species, 0) for change in changes], REAL)[channel]
+        alarm = self.value(WHOLE(0)) > 0
+        for each in self.evaluate(self.alarms, self.load):
+            alarm |= each > 0
+        return alarm
+
+    def finish(self) -> None:
+        for species, count in self.counts.items():
+            self.state[species] = count[0]

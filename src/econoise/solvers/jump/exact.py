@@ -1,0 +1,142 @@
+"""Following one run exactly: through the loop over events, the windows in which its bounds hold, and the agenda.
+
+A window shrinks when too many proposals fall between its bounds, when they are no numbers ≥ 0, or when an event's
+condition may turn within it. It grows otherwise. So a rate is never frozen, and a condition that mixes time and counts
+is found to the last bit. Nothing here depends on when the run is looked at.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from econoise.arrays import Array
+from econoise.models.compiled import call, call_between
+from econoise.numerics import vectormath
+from econoise.numerics.jit import inline, leaf
+from econoise.numerics.random import fill_words
+from econoise.numerics.routines import routine
+from econoise.numerics.scalar_random import word
+from econoise.solvers.agenda import Agenda, advance, begin, triggered
+from econoise.solvers.jump import loop
+from econoise.solvers.jump.loop import BLOCK, DOUBTS, DRAW, NOW, STALE
+from econoise.solvers.jump.process import (
+    ALIVE,
+    BAD_AGENDA,
+    BAD_PROPENSITY,
+    CLOSES,
+    DUE,
+    EXTINCT,
+    NEGATIVE_COUNT,
+    OPENED,
+    OVER_LIMIT,
+    SPAN,
+    STALLS,
+    UNDECIDED,
+    Prepared,
+    Process,
+)
+
+_NEGLIGIBLE = 1e-6
+"""A window is too wide if a negative propensity could add up to this many events within it."""
+_MOST_STALLS = 100_000
+
+
+@inline
+def seed(p: Process, words: Array) -> None:
+    for i in range(4):
+        p.luck[i] = words[i]
+    for i in range(len(p.lanes)):
+        p.lanes[i] = word(p.luck)
+    p.memory[DRAW] = BLOCK
+
+
+def routines(ready: Prepared) -> tuple[Any, Any]:
+    """`follow`, and its argument `attend`, for a kernel to call."""
+    p, agenda, run = ready.process, ready.agenda, ready.model.start
+    attend = routine(_attend if ready.eventful else _idle, agenda, 0.0, 0.0, run, p.luck)
+    return routine(follow, p, attend, agenda, run, 0.0), attend
+
+
+def _attend(agenda: Agenda, t: float, due: float, run: Array, luck: Array) -> float:
+    if due < 0:
+        return begin(agenda, run, luck)
+    return advance(agenda, t, run, luck) if t >= due or triggered(agenda, t, run) else due
+
+
+def _idle(agenda: Agenda, t: float, due: float, run: Array, luck: Array) -> float:
+    return math.inf
+
+
+def follow(p: Process, attend: Any, agenda: Agenda, run: Array, until: float) -> int:
+    """Carry out all that happens up to and at `until`. Returns how the run stands; its clock shows the last change.
+
+    Whoever changes the counts from outside closes the window, by setting CLOSES to NOW.
+    """
+    clock = run[p.clock :]
+    while True:
+        if clock[CLOSES] <= clock[NOW]:
+            clock[DUE] = attend(agenda, clock[NOW], clock[DUE], run, p.luck)
+            outcome = BAD_AGENDA if math.isnan(clock[DUE]) else _open_window(p, run, clock)
+            if outcome != ALIVE:
+                return outcome
+        stop = clock[CLOSES]
+        reason = loop.run(p.loop, run, clock, p.parameters, p.draws, p.memory, min(stop, until))
+        if reason == loop.USED_UP:
+            _draw(p.lanes, p.words, p.draws)
+            p.memory[DRAW] = 0
+            continue
+        if reason == loop.REACHED:
+            if until < stop:
+                return ALIVE
+            clock[NOW] = stop
+            p.memory[DRAW] += 1  # The wait that led past the window is forgotten, as it may be.
+            if 2 * clock[DOUBTS] > p.doubts and stop < clock[DUE]:
+                clock[SPAN] *= 2
+        elif reason == loop.DOUBTFUL:
+            clock[SPAN] = (clock[NOW] - clock[OPENED]) / 2
+        elif reason == loop.UNSOUND:
+            call(p.total, clock[NOW], run, p.parameters, p.work)
+            if not (p.doubts and p.work[0] < math.inf):
+                return BAD_PROPENSITY
+            clock[SPAN] = (stop - clock[NOW]) / 4
+        else:
+            call(p.signals, clock[NOW], run, p.parameters, p.work)
+            if p.work[0]:
+                return NEGATIVE_COUNT
+            if not p.work[1] + p.work[2] + p.work[3]:
+                continue
+        clock[CLOSES] = clock[NOW]
+
+
+@inline
+def _open_window(p: Process, run: Array, clock: Array) -> int:
+    t, work = clock[NOW], p.work
+    clock[OPENED], clock[CLOSES], clock[DOUBTS], p.memory[STALE] = t, clock[DUE], p.doubts or math.inf, 1
+    while True:
+        if p.doubts:
+            clock[STALLS] = clock[STALLS] + 1 if clock[SPAN] < 1e-11 * t + 1e-300 else 0
+            if clock[STALLS] > _MOST_STALLS:
+                return UNDECIDED
+            clock[SPAN] = min(max(clock[SPAN], np.nextafter(t, math.inf) - t), 1e300)
+            clock[CLOSES] = min(t + clock[SPAN], clock[DUE])
+            call_between(p.bounds, t, np.nextafter(clock[CLOSES], 0.0), run, p.parameters, work)
+            run[p.window] = _NEGLIGIBLE / (clock[CLOSES] - t)
+            for slot in range(p.clock - p.window - 1):
+                run[p.window + 1 + slot] = work[slot]
+        call(p.signals, t, run, p.parameters, work)
+        if work[1] or work[2]:
+            return EXTINCT if work[1] else OVER_LIMIT
+        if not work[3]:
+            return ALIVE
+        if not p.doubts:
+            return UNDECIDED
+        clock[SPAN] = (clock[CLOSES] - t) / 4
+
+
+@leaf
+def _draw(lanes: Array, words: Array, draws: Array) -> None:
+    fill_words(lanes, words)
+    for k in range(BLOCK):
+        draws[k] = -vectormath.log(vectormath.unit_interval(words[k]))
+        draws[BLOCK + k] = vectormath.unit_interval(words[BLOCK + k])
