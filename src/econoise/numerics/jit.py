@@ -14,12 +14,14 @@ import os
 import pickle
 import sys
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import caching, serialize
+from numba.core.registry import CPUDispatcher
 
 from econoise.atomic import atomic
 from econoise.fingerprint import fingerprint
@@ -79,6 +81,22 @@ class _Cache(caching.FunctionCache):
             self._cache_file.save(self._index_key(signature, result.codegen), result._reduce())
 
 
+class _Part(CPUDispatcher):
+    """A function without a way in from Python, which can double the time to compile, until Python calls it."""
+
+    @classmethod
+    def of(cls, function: Callable[..., Any], **options: bool) -> Any:
+        bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+        return cls(function, targetoptions={"nopython": True, "error_model": "numpy", **bare, **options})
+
+    @cached_property
+    def _whole(self) -> Any:
+        return numba.njit(error_model="numpy", _nrt=False)(self.py_func)
+
+    def __call__(self, *args: Any) -> Any:
+        return self._whole(*args)
+
+
 def kernel(function: F, variant: str = "") -> F:
     """Compile a function on first use, and keep the machine code between processes.
 
@@ -92,12 +110,12 @@ def kernel(function: F, variant: str = "") -> F:
 
 def leaf(function: F) -> F:
     """Compile a part of a kernel that allocates nothing, and so can do without reference counting."""
-    return cast(F, numba.njit(error_model="numpy", _nrt=False)(function))
+    return cast(F, _Part.of(function))
 
 
 def inline(function: F) -> F:
     """Like `leaf`, for a small function that is compiled into its callers."""
-    return cast(F, numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function))
+    return cast(F, _Part.of(function, forceinline=True))
 
 
 def template(function: F) -> F:

@@ -27,7 +27,7 @@ from econoise.numerics.scalar_random import normal, uniform
 STEPS_PER_CORRELATION_TIME = 32
 """Holding coloured noise for a step h raises the variance of its integral by (h/τ)²/12, here by 0.008 %."""
 _SERIES, _TELEGRAPH, _NOISE, _TIMER = range(4)
-_PAST_THE_END, _BAD_VALUE, _ENDLESS, _UNDECIDED = range(1, 5)
+_PAST_THE_END, _BAD_VALUE, _ENDLESS, _UNDECIDED = 1.0, 2.0, 3.0, 4.0
 _MOST_FIRINGS = 10_000
 _MOST_PROBES = 5000
 
@@ -140,13 +140,13 @@ def begin(agenda: Agenda, state: Array, luck: Array) -> float:
             state[dial], state[dial + 1] = _typed(clock[5]), 1
         else:
             state[dial], state[dial + 1] = clock[2], 0
-    return _settle(agenda, 0.0, state, luck, True)
+    return _settle(agenda, 0.0, state, luck, np.bool_(True))
 
 
 @leaf
 def advance(agenda: Agenda, t: float, state: Array, luck: Array) -> float:
     """Carry out all that is due at time t. Returns when to call again (perhaps inf), or NaN after a `failure`."""
-    return _settle(agenda, t, state, luck, False)
+    return _settle(agenda, t, state, luck, np.bool_(False))
 
 
 @inline
@@ -160,7 +160,7 @@ def triggered(agenda: Agenda, t: float, state: Array) -> bool:
 
 
 @inline
-def _fail(agenda: Agenda, code: int, index: int, t: float, value: float) -> float:
+def _fail(agenda: Agenda, code: float, index: float, t: float, value: float) -> float:
     agenda.fault[0], agenda.fault[1], agenda.fault[2], agenda.fault[3] = code, index, t, value
     return math.nan
 
@@ -185,7 +185,7 @@ def _settle(agenda: Agenda, t: float, state: Array, luck: Array, starting: bool)
         while state[dial] <= t:
             state[dial] = _tick(agenda, index, t, state, luck)
         if math.isnan(state[dial]):
-            return _fail(agenda, _PAST_THE_END, index, t, 0.0)
+            return _fail(agenda, _PAST_THE_END, float(index), t, 0.0)
         soonest = min(soonest, state[dial])
 
     # `waiting` is 1 for an event that has just been triggered, and 2 once its values have been noted.
@@ -211,9 +211,9 @@ def _settle(agenda: Agenda, t: float, state: Array, luck: Array, starting: bool)
         for k in range(events[chosen, 0], events[chosen, 1]):
             value = np.rint(early[k]) if agenda.targets[k] < agenda.whole else early[k]
             if not abs(value - early[k]) <= 1e-14 * abs(value) or (agenda.targets[k] < agenda.whole and value < 0):
-                return _fail(agenda, _BAD_VALUE, chosen, t, early[k])
+                return _fail(agenda, _BAD_VALUE, float(chosen), t, early[k])
             state[agenda.targets[k]] = value
-    return _fail(agenda, _ENDLESS, 0, t, 0.0)
+    return _fail(agenda, _ENDLESS, 0.0, t, 0.0)
 
 
 @inline
@@ -262,6 +262,6 @@ def _next_switch(agenda: Agenda, t: float, limit: float, state: Array) -> float:
         if steady and (end == limit or end > 1e300):
             return limit
         if not steady and end == following:
-            return end if defined else _fail(agenda, _UNDECIDED, 0, t, 0.0)
+            return end if defined else _fail(agenda, _UNDECIDED, 0.0, t, 0.0)
         proven, reach = (end, 2 * (end - proven)) if steady else (proven, (end - proven) / 4)
-    return proven if proven > t * (1 + 1e-9) + 1e-200 else _fail(agenda, _UNDECIDED, 0, t, 0.0)
+    return proven if proven > t * (1 + 1e-9) + 1e-200 else _fail(agenda, _UNDECIDED, 0.0, t, 0.0)
