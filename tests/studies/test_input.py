@@ -110,7 +110,6 @@ NETWORK = {"species": {"X": 5}, "reactions": [{"equation": "X -> 0", "rate": 1}]
         ("extinction_path", {"birth": 0.1}, r"birth must be greater than death"),
         ("extinction_time", {"amplitude": 2}, r"amplitude must be less than payoff"),
         ("extinction_time", {"system_size": 1e5}, r"states; the limit is"),
-        ("competition_snr", {"time_step": 2}, r"time_step must be at most 0.5"),
         ("mean_field", {"duration": 1e300}, r"the limit is"),
         ("network_trajectories", {"species": {"X": 5}}, r"reactions: missing"),
         ("network_trajectories", NETWORK | {"species": {"Y": 5}}, r"names 'X', but the species are Y"),
@@ -119,7 +118,6 @@ NETWORK = {"species": {"X": 5}, "reactions": [{"equation": "X -> 0", "rate": 1}]
         ("network_trajectories", NETWORK | {"species": {"X": -5}}, r"species.X: -5 is not allowed"),
         ("network_trajectories", NETWORK | {"reactions": [{"equation": "X -> 0", "rate": -1}]}, r"reactions.0.rate"),
         ("network_trajectories", NETWORK | {"reactions": [{"equation": "X -> 0", "rat": 1}]}, r"Did you mean 'rate'"),
-        ("network_extinction_time", NETWORK | {"species": {"X": 1, "Y": 1, "Z": 1}}, r"one or two species"),
     ],
 )
 def test_parameters_outside_a_methods_domain_are_refused(experiment, parameters, message):

@@ -4,8 +4,8 @@ Whatever looks like a number becomes one, quoted or not, and everything else sta
 own surprises (1e-12 as text, 010 as eight, a species NO as false). Ambiguous input is refused.
 """
 
-import codecs
 import re
+from collections import ChainMap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,56 +13,29 @@ from typing import Any
 import yaml
 
 from econoise.errors import InputError
+from econoise.studies.decoding import read_lines
 
 MOST_BYTES = 2**20
 MOST_DEPTH = 20
 MOST_VALUES = 500_000
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _INTEGER = re.compile(r"[+-]?[0-9]{1,300}")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+([eE][+-]?[0-9]+)?(?![0-9.])")
 
 
 def read_yaml(path: Path) -> Any:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    if len(data) > MOST_BYTES:
-        raise InputError(f"{path}: the file is larger than the limit of {MOST_BYTES // 2**20} MiB.")
     text = ""
     try:
-        text = _decode(data)
+        text = "\n".join(line.rstrip(" \t") for line in read_lines(path, MOST_BYTES))
         return _Builder(text).document()
-    except (InputError, UnicodeDecodeError, yaml.reader.ReaderError) as error:
+    except (InputError, yaml.reader.ReaderError) as error:
         raise InputError(f"{path}: {error}") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         tabbed = "\t" in "".join(text.splitlines()[line : line + 1])
         problem = "YAML does not allow a tab here; use spaces" if tabbed else f"not valid YAML: {error.problem}"
         raise InputError(f"{path}: line {line + 1}: {problem}.") from None
-
-
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8-sig":
-            raise
-        text = data.decode("cp1252", errors="replace")
-    # Word processors and web pages leave these behind; blanks and tabs at a line's end mean nothing.
-    text = text.rstrip("\x1a").translate({0xA0: " ", 0x202F: " ", 0x2212: "-", 0x200B: None, 0xFEFF: None})
-    return "\n".join(line.rstrip(" \t") for line in re.split(r"\r\n|\r|\n", text))
 
 
 class _Builder:
@@ -118,8 +91,10 @@ class _Builder:
             if (key := event.value.strip()) in entries:
                 raise InputError(f"{where}: duplicate key {key!r}; keep one.")
             entries[key] = self.value(next(self.events), depth + 1)
-        inherited = entries.pop("<<") if isinstance(entries.get("<<"), dict) else {}
-        return inherited | entries
+        parents = entries["<<"] if isinstance(entries.get("<<"), list) else [entries.get("<<")]
+        if all(isinstance(parent, dict) for parent in parents):
+            return dict(ChainMap({key: value for key, value in entries.items() if key != "<<"}, *parents))
+        return entries
 
     def scalar(self, event: Any, where: str) -> Any:
         text = event.value.strip()
