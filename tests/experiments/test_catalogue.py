@@ -37,7 +37,7 @@ def test_starter_runs_gives_its_declared_columns_and_plots(name, tmp_path):
         own = {column.replace(SPECIES, each) for column in about.columns for each in species}
         replicate = ["replicate"] if experiment.stochastic and not about.summarise else []
         assert set(frame) == {*values["sweep"][0], *replicate, *own}
-        assert len(frame) > 0
+        assert bool(about.warning) == frame.empty
         assert frame.attrs["study"] == grid.study
     with output.style():
         plate = overview.figure(Result(tmp_path))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from econoise.models.expression import ONE, ZERO, Expr, apply, fold, leaves
+from econoise.models.expression import ONE, ZERO, Expr, apply, fold, leaves, total
 
 _SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {
     "neg": lambda x, y: -ONE,
@@ -51,6 +51,22 @@ def jacobian(expressions: Sequence[Expr], sources: Sequence[Expr]) -> dict[tuple
         for column in sorted(columns[leaf] for leaf in leaves(expression) if leaf in columns)
     }
     return {place: entry for place, entry in entries.items() if entry is not ZERO}
+
+
+def rounding(expressions: Sequence[Expr]) -> list[Expr]:
+    """About how far rounding can move each expression, in units of the machine's precision."""
+
+    def visit(part: Expr, errors: list[Expr]) -> Expr:
+        if not errors:
+            return apply("abs", part) if part.op in ("variable", "time") else ZERO
+        if all(error is ZERO for error in errors):
+            return ZERO
+        shares = (
+            _chain(part, [error if i == k else ZERO for i in range(len(errors))]) for k, error in enumerate(errors)
+        )
+        return total(apply("abs", share) for share in (part, *shares) if share is not ZERO)
+
+    return fold(expressions, visit)
 
 
 def _times(factor: Expr, rate: Expr) -> Expr:

@@ -25,28 +25,32 @@ def time_parts(model: Model, expressions: Sequence[Expr]) -> list[Expr]:
     return [part for part in dict.fromkeys([*expressions, *below]) if part in timed]
 
 
-def hold_switches(model: Model) -> tuple[Model, list[Expr]]:
-    """Give a new slot of the state to each comparison and floor of the time, and return what those stand for.
+def held(expressions: Sequence[Expr], sources: Sequence[Expr], first: int) -> tuple[dict[Expr, Expr], list[Expr]]:
+    """Give a slot, from `first` on, to each comparison and floor that depends on the sources.
 
-    The model that is returned is continuous in t for as long as its slots hold.
+    Returns the replacements that make the expressions continuous while the slots hold, and what each slot stands for.
     """
     switches: dict[Expr, Expr] = {}
     replacements: dict[Expr, Expr] = {}
-    parts = time_parts(model, model.expressions)
-    timed = dependent(parts, [TIME])
+    changing = dependent(expressions, sources)
 
     def visit(part: Expr, args: list[Expr]) -> Expr:
-        if part in timed and part.op in (*_JUMPING, "mod"):
+        if part in changing and part.op in (*_JUMPING, "mod"):
             switch = apply("floor", part.args[0] / part.args[1]) if part.op == "mod" else part
-            slot = switches.setdefault(switch, variable(len(model.start) + len(switches)))
+            slot = switches.setdefault(switch, variable(first + len(switches)))
             replacements[part] = args[0] - args[1] * slot if part.op == "mod" else slot
         return replacements.get(part) or (apply(part.op, *args) if args else part)
 
-    fold(parts, visit)
+    fold(expressions, visit)
+    return replacements, list(switches)
+
+
+def hold_switches(model: Model) -> tuple[Model, list[Expr]]:
+    """The model with its comparisons and floors of the time `held`, and what the new slots stand for."""
+    replacements, switches = held(time_parts(model, model.expressions), [TIME], len(model.start))
     if not switches:
         return model, []
-    start = np.append(model.start, model.evaluate(list(switches)))
-    return replace(model.substituted(replacements), start=start), list(switches)
+    return replace(model.substituted(replacements), start=np.append(model.start, model.evaluate(switches))), switches
 
 
 def period(model: Model) -> float | None:

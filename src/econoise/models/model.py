@@ -124,7 +124,7 @@ class Model:
                 state[each.slot : each.slot + 3] = each.slots_at(t)
         return state
 
-    def evaluate(self, expressions: Sequence[Expr], t: float = 0, species: Any = None, state: Any = None) -> Array:
+    def evaluate(self, expressions: Sequence[Expr], t: Any = 0, species: Any = None, state: Any = None) -> Array:
         """Indexed by expression, and then as `species` is before its last axis. The rest is taken from `state`."""
         state = list(self.state_at(t) if state is None else state)
         if species is not None:

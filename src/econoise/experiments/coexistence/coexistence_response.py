@@ -4,6 +4,7 @@ import numpy as np
 
 from econoise.experiments.coexistence._coexistence import Driven
 from econoise.kit.experiments import Cost, Table, Tables, experiment, parameter
+from econoise.models.building import build
 
 _SAMPLES = 32
 
@@ -14,12 +15,12 @@ class Settings(Driven):
     periods: int = parameter(20, "Periods averaged.", ge=1)
 
     @property
-    def time_step(self) -> float:
-        return min(2 * math.pi / self.frequency / _SAMPLES, 0.5 / self.model.growth)
+    def settling_periods(self) -> int:
+        return math.ceil(5 * self.model.relaxation_time * self.frequency / (2 * math.pi))
 
     def cost(self) -> Cost:
-        duration = (self.transient_periods + self.periods) * 2 * math.pi / self.frequency
-        return Cost(6e-7 * duration / self.time_step, 20, 100 * _SAMPLES * self.periods)
+        steps = 100 * (min(self.transient_periods, 5 * self.settling_periods) + self.periods)
+        return Cost(2e-3 + 7e-7 * steps, 20, 100 * _SAMPLES * self.periods)
 
 
 @experiment(
@@ -33,9 +34,17 @@ class Settings(Driven):
 )
 def coexistence_response(p: Settings) -> Tables:
     """The deterministic response of two coexisting species to a periodic environment (Park et al.)."""
-    from econoise.solvers.ode.rate_equations import solve
+    from econoise.solvers.ode.general import Run
 
-    phase = 2 * np.pi * (p.transient_periods + np.arange(p.periods * _SAMPLES) / _SAMPLES)
-    n, m = solve(p.network(), np.full(2, p.model.abundance), phase / p.frequency, p.time_step).T
+    model = build(p.model.keys(p.amplitude, p.frequency) | {"species": dict.fromkeys(("X1", "X2"), p.model.abundance)})
+    tolerance, period = max(1e-7 * p.amplitude / p.payoff, 1e-14), 2 * math.pi / p.frequency
+    run, dropped, state = Run(model, tolerance), 0, model.start
+    while dropped < p.transient_periods:  # Once the orbit repeats, further periods would change nothing.
+        dropped = min(dropped + p.settling_periods, p.transient_periods)
+        before, (state,) = state, run.through(np.array([dropped * period]))
+        if np.allclose(state, before, rtol=10 * tolerance, atol=0):
+            break
+    phase = 2 * np.pi * (dropped + np.arange(p.periods * _SAMPLES) / _SAMPLES)
+    n, m = run.through(phase / p.frequency).T
     response = math.sqrt(2) * np.mean((n - m) * np.exp(1j * phase)) / p.amplitude
     return {"response": {"susceptibility": response.imag, "magnitude": abs(response)}}

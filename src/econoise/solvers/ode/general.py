@@ -1,0 +1,128 @@
+"""Solving any model's rate equations, and checking the result against a second, stricter solution."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from econoise.arrays import Array
+from econoise.errors import ComputationError
+from econoise.models.expression import Expr
+from econoise.models.model import Model
+from econoise.numerics.scalar_random import seeded
+from econoise.solvers import agenda
+from econoise.solvers.ode import adaptive
+from econoise.solvers.ode.steps import Work
+from econoise.solvers.ode.system import SLIDING, Equations
+
+_FLOORS, _NOTHING = (1e-250, 1e-280, 1e-250), 1e-240
+"""Successive solutions have different floors, so they part if what happens down there matters."""
+_STRICTEST = 1e-13
+_MOST_STEPS = 1e10
+
+
+class Run:
+    """One solution, at a fixed tolerance for each step."""
+
+    def __init__(
+        self,
+        model: Model,
+        tolerance: float,
+        luck: Array | None = None,
+        resolution: float = math.inf,
+        floor: float = _FLOORS[1],
+        watch: Expr | None = None,
+    ) -> None:
+        self.width, self.slid_at = len(model.start), math.nan
+        self.model, self.agenda = agenda.plan(model, resolution)
+        self.equations = Equations(self.model, watch)
+        self.system = self.free = self.equations.free()
+        self.state = np.append(self.model.start, np.zeros(len(self.equations.guards)))
+        self.work, self.luck = Work.of(self.system, self.state), seeded(None) if luck is None else luck.copy()
+        self.progress = np.array([(tolerance, floor, 0, math.inf, math.nan, 0, 0, 0, 50, 0)], adaptive.PROGRESS)
+
+    @property
+    def t(self) -> float:
+        return float(self.progress["t"][0])
+
+    def through(self, times: Array) -> Array:
+        """The state at each of the rising times; or at the first few, if the watched condition changes."""
+        out = np.empty((len(times), self.width))
+        self.progress["sample"] = 0
+        while True:
+            before, arrays = self.t, (self.progress, self.state, self.luck, np.asarray(times, float), out)
+            outcome = adaptive.integrate(self.system, self.agenda, self.work, *arrays)
+            if outcome == adaptive.DONE or (outcome == adaptive.WATCHED and self.system is self.free):
+                return out[: self.progress["sample"][0]]
+            if outcome in (adaptive.WATCHED, adaptive.CHATTERING):
+                self._slide(outcome == adaptive.CHATTERING)
+            elif outcome == adaptive.AGENDA_FAILED:
+                raise agenda.failure(self.model, self.agenda, self.state)
+            elif outcome == adaptive.STUCK:
+                raise self._failure(
+                    "A rate is undefined or infinite there; or a population explodes, so lower the duration."
+                )
+            elif (self.t - before) * _MOST_STEPS < (times[-1] - self.t) * adaptive.STEPS_PER_CALL:
+                raise self._failure(f"They change so fast that the rest would take over {_MOST_STEPS:g} steps.")
+
+    def _slide(self, starts: bool) -> None:
+        slot = int(self.progress["guard"][0])
+        if starts:
+            sliding = self.equations.sliding(slot) if self.system is self.free and slot >= 0 else None
+            if sliding is None or self.t == self.slid_at:
+                raise self._failure(
+                    "A condition turns on and off without end there. Make the switch smooth, as with tanh, or "
+                    "give it separate thresholds for on and off."
+                )
+            self.system, self.slid_at = sliding, self.t
+        elif self.state[self.system.watched] != SLIDING:
+            self.system = self.free
+        self.work = Work.of(self.system, self.state)
+
+    def _failure(self, cause: str) -> ComputationError:
+        where = f"t = {self.t:.10g}, where {self.model.describe(self.state)}"
+        return ComputationError(f"The equations cannot be solved beyond {where}. {cause}")
+
+
+class Solution(NamedTuple):
+    states: Array
+    """By time and slot."""
+    error: Array
+    """At each time, the largest relative difference from a solution at a hundredfold looser tolerance."""
+
+
+def solve(model: Model, times: Array, tolerance: float, rng: np.random.Generator | None = None) -> Solution:
+    """The error exceeds the tolerance only where no step is short enough, as in chaos."""
+    luck, count, previous = seeded(rng), len(model.species), None
+    resolution = times[1] - times[0] if len(times) > 1 else math.inf
+    for stage, floor in enumerate(_FLOORS):
+        local = max(tolerance / 100 ** (stage + 1), _STRICTEST * 10 ** (2 - stage))
+        states = Run(model, local, luck, resolution, floor).through(times)
+        species = states[:, :count]
+        sunk = np.logical_or.accumulate((species != 0) & (np.abs(species) < _NOTHING))
+        species[np.abs(species) < _NOTHING] = 0
+        if previous is not None:
+            errors = _differences(species, previous)
+            if not (errors > tolerance).any():
+                break
+        previous = species
+    if len(risen := np.argwhere(sunk & (errors > 0.9) & (np.abs(species) > 1e-100))):
+        raise ComputationError(
+            f"{model.species[risen[0, 1]]} falls below {_NOTHING:g}, where numbers end, and recovers by "
+            f"t = {times[risen[0, 0]]:g}. Add a little immigration, or write the equation of its logarithm."
+        )
+    return Solution(states, errors.max(1, initial=0))
+
+
+def _differences(first: Array, second: Array) -> Array:
+    """Relative to each value; where a species passes through or reaches 0, also to its size elsewhere."""
+    size = np.maximum(np.abs(first), np.abs(second))
+    crosses = (first[1:] <= 0).any(0) & (first[1:] != 0).any(0) & (first < 0).any(0)
+    scale = size + size.max(0) * np.where(crosses, 1, 1e-6) + 1e-9 * crosses * size.max(initial=0)
+    return np.abs(first - second) / np.maximum(scale, _NOTHING)
+
+
+def columns(model: Model, times: Array, states: Array) -> dict[str, Array]:
+    """The species, and what the model records."""
+    recorded = model.evaluate(list(model.record.values()), times, states[:, : len(model.species)], states.T)
+    return dict(zip(model.species, states.T, strict=False)) | dict(zip(model.record, recorded, strict=True))
