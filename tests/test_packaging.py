@@ -27,13 +27,9 @@ def test_versions_agree():
     assert econoise.__version__ == PROJECT["version"] == yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"]
 
 
-def test_the_public_api_is_as_released():
-    assert set(econoise.__all__) == {"run", "load", "EconoiseError", "InputError", "ComputationError", "__version__"}
-    assert list(inspect.signature(econoise.run).parameters) == [
-        "experiment",
-        "parameters",
-        "sweep",
-        "replicates",
-        "seed",
-    ]
+def test_the_public_api_keeps_what_was_released():
+    released = {"run", "load", "EconoiseError", "InputError", "ComputationError", "__version__"}
+    assert set(econoise.__all__) == released | {"result", "plot"}
+    arguments = list(inspect.signature(econoise.run).parameters)
+    assert arguments == ["experiment", "parameters", "sweep", "replicates", "seed", "cores", "project"]
     assert list(inspect.signature(econoise.load).parameters) == ["folder"]
