@@ -10,11 +10,11 @@ from tests.made_up import result, table
 
 
 def walker(dimensions, others=0):
-    """A sits still, and B takes a step along the last axis at each time. Empty sites have no rows."""
+    """A sits still, and B takes a step along the last axis at each time. Of the empty sites only the last has a row."""
     place = ["layer", "row", "column"][-dimensions:]
-    rows = {"time": [0, 0, 1, 1, 2, 2], **{name: [2] * 6 for name in place}, "column": [0, 1, 0, 2, 0, 3]}
-    rows |= {"A": [1, 0] * 3, "B": [0, 1] * 3} | {f"S{i}": [0] * 6 for i in range(others)}
-    return result(snapshots=table(rows, ["time", *place, SPECIES]), parameters={"lattice": {"size": 5}})
+    rows = {"time": [0, 0, 1, 1, 2, 2, 2], **{name: [2] * 6 + [4] for name in place}, "column": [0, 1, 0, 2, 0, 3, 4]}
+    rows |= {"A": [1, 0] * 3 + [0], "B": [0, 1] * 3 + [0]} | {f"S{i}": [0] * 7 for i in range(others)}
+    return result(snapshots=table(rows, ["time", "layer", "row", "column", SPECIES]))
 
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3])

@@ -39,12 +39,15 @@ def years(**config):
         (PAPER, "claims: [claims]", "claims: [clams]", "no file code/clams.py"),
         (PAPER, "figures.cycle", "figures.cycles", "no function 'cycles'. Did you mean 'cycle'"),
         (PAPER, "{studies: [years]}", "{studies: [yeras]}", "no study 'yeras'"),
-        (PAPER, "fig02", "../fig02", "only letters"),
+        (PAPER, "fig02", "fig 2", "only letters"),
         (PAPER, "{strength: 0}", "{strenght: 0}", "Did you mean 'strength'"),
         (PAPER, "arrivals.yaml", "arrival.yaml", "cannot be read"),
         (MODEL, "rate: death", "rate: deaths", "Did you mean 'death'"),
         (MODEL, "cos(2", "cosine(2", "cosine"),
         (MODEL, "species: {X: 200}", "species: {X: 200, X: 1}", "duplicate key"),
+        (PAPER, "replicates: 32", "sweep: {constants.deth: [1, 2]}", "Did you mean 'death'"),
+        (MODEL, "season: 1 + strength * cos(2 * pi * t)", "season: {kind: square, low: 1}", "needs high"),
+        (SMOKE, "replicates: 4", "parameters: {duration: 0}", "duration: 0 is not allowed"),
         (SMOKE, "replicates: 4", "replicates: 0", "replicates: 0 is not allowed"),
         (SMOKE, "replicates: 4", "parameters: {constants: {deth: 1}}", "Did you mean 'death'"),
         (SMOKE, "seasons:", "season:", "Did you mean 'seasons'"),
@@ -53,7 +56,7 @@ def years(**config):
 )
 def test_a_mistake_has_its_file_and_line(home, file, old, new, message):
     line = edit(home / file, old, new)
-    with pytest.raises(InputError, match=rf"^mine/{file}: line {line}: .*{message}"):
+    with pytest.raises(InputError, match=rf"^[^:]*mine/{file}: line {line}: .*{message}"):
         load_project({"preset": "smoke"})
 
 

@@ -39,8 +39,7 @@ class Lattice:
             said.append(f"run {rows['replicate'].min()}")
             rows = rows[rows["replicate"] == rows["replicate"].min()]
         self.times = np.unique(rows["time"])
-        given = part.parameters.get("lattice")
-        self.shape = [given["size"] if isinstance(given, dict) else int(rows[name].max()) + 1 for name in self.axes]
+        self.shape = [int(rows[name].max()) + 1 for name in self.axes]
         if "layer" in self.axes:
             said.append(f"layer {self.shape[0] // 2} of {self.shape[0]}")
             rows, self.axes, self.shape = rows[rows["layer"] == self.shape[0] // 2], self.axes[1:], self.shape[1:]

@@ -93,7 +93,7 @@ def _change_every(studies: dict[str, Any], change: dict[str, Any], where: str) -
     if "sweep" in change:
         raise InputError(f"{where}sweep: a sweep belongs to one study; name that study.")
     asked, where_asked = change.get("parameters", {}), f"{where}parameters."
-    fixed = {name: _fixed(study) for name, study in studies.items()}
+    fixed = {name: _fixed(study, any(part in asked for part in _NAMED_PARTS)) for name, study in studies.items()}
     known = set().union(*fixed.values())
     _section(asked, where_asked, sorted(key for key in known if "." not in key))
     for part in _NAMED_PARTS:
@@ -112,10 +112,12 @@ def _change_every(studies: dict[str, Any], change: dict[str, Any], where: str) -
     return {name: _change(study, change | {"parameters": share(fixed[name])}, where) for name, study in studies.items()}
 
 
-def _fixed(study: dict[str, Any]) -> set[str]:
-    """The keys of a study's parameters and of its model's parts, but for those that it sweeps."""
+def _fixed(study: dict[str, Any], with_parts: bool) -> set[str]:
+    """The keys of a study's parameters, and perhaps of its model's parts, but for those that it sweeps."""
     keys = set(experiments.get(study["experiment"]).parameters.model_fields)
     if "constants" in keys:
+        keys.add("model")
+    if "model" in keys and with_parts:
         model = inline_files(study.get("parameters") or {}, Path())
-        keys |= {"model", *_dotted_keys({part: model.get(part) for part in _NAMED_PARTS})}
+        keys.update(_dotted_keys({part: model.get(part) for part in _NAMED_PARTS}))
     return keys - _swept(study)

@@ -1,18 +1,19 @@
 """Finding the file and line that a message about a key is about."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import yaml
 
 from econoise.errors import InputError
 from econoise.project_code import shown
+from econoise.studies.study import Study, check_study
 from econoise.studies.yaml_input import _decode
 
-_KEYS = re.compile(r"(?:[^\s:]+: |at [^:]*: )*")
 _HAS_LINE = re.compile(r"[^\n]*?: line \d+: ")
 
 
@@ -37,15 +38,38 @@ def located(*places: Place) -> Iterator[None]:
         raise InputError(str(error) if _HAS_LINE.match(str(error)) else _locate(str(error), places)) from None
 
 
+def checked(values: dict[str, Any], own: Place, overlays: Sequence[Place] = (), original: Any = None) -> Study:
+    """A study that was written at `own` as `original`, and then perhaps changed by overlays."""
+    found = _study_or_fault(values, own.file.parent)
+    if isinstance(found, Study):
+        return found
+    if overlays and _study_or_fault(original, own.file.parent) == found:
+        overlays = ()
+    model, in_model = (values.get("parameters") or {}).get("model"), []
+    if isinstance(model, str):
+        in_model = [Place((own.file.parent / model).resolve(), holds="parameters")]
+        found = f"parameters.model: {found}" if found.startswith(model) and not _HAS_LINE.match(found) else found
+    with located(*overlays, own, *in_model):
+        raise InputError(found)
+
+
+def _study_or_fault(values: dict[str, Any], folder: Path) -> Study | str:
+    try:
+        return check_study(values, "", folder)
+    except InputError as error:
+        return str(error).removeprefix(": ")
+
+
 def _locate(message: str, places: Sequence[Place]) -> str:
-    keys = _KEYS.match(message)
-    path = _parts(".".join(key for key in (keys[0] if keys else "").split(": ") if " " not in key))
+    written = _parts(".".join(key for key in message.split(": ")[:-1] if not key.startswith("at ")))
     found = []
-    for place in places:
+    # A model's own messages leave out that it stands under `parameters`, or a constant under `sweep`.
+    for place, path in itertools.product(places, (written, ["parameters", *written], ["sweep", *written])):
         start, held = _parts(place.key), _parts(place.holds)
         depth, line = _follow(place.file, start + path[len(held) :]) if path[: len(held)] == held else (0, 0)
-        if depth >= max(len(start), 1):
-            found.append((depth - len(start) + len(held), f"{shown(place.file)}: line {line}", place.key))
+        reached = depth - len(start) + len(held) - (path is not written)
+        if depth >= max(len(start), 1) and (reached > 0 or path is written):
+            found.append((reached, f"{shown(place.file)}: line {line}", place.key))
     whole = [place for place in places if not place.holds][-1]
     _, where, key = max(found, key=lambda each: each[0], default=(0, str(shown(whole.file)), whole.key))
     return ": ".join(filter(None, (where, key, message)))

@@ -25,7 +25,7 @@ from econoise.studies.paper import (
     read_paper,
     yaml_files,
 )
-from econoise.studies.places import Place, located
+from econoise.studies.places import Place, checked, located
 from econoise.studies.study import Study, check_study
 from econoise.studies.validation import validate
 from econoise.studies.variants import Plan
@@ -134,25 +134,16 @@ def _add_studies(
     for name, values in written.items():
         own = Place(file, f"studies.{name}")
         places = [Place(overlay, f"{paper}.{key}") for overlay in overlays for key in (name, EVERY)]
-        study = project.studies[paper, name] = _checked(values | seed, file.parent, *places, own)
+        original = anchored(project.papers[paper].studies[name], file.parent)
+        study = project.studies[paper, name] = checked(values | seed, own, places, original)
         differs = any(values.get(part) != as_published[name].get(part) for part in ("parameters", "sweep"))
-        if differs and _checked(as_published[name], file.parent, own).points != study.points:
+        if differs and checked(as_published[name], own).points != study.points:
             changed.add(name)
     project.changed.update((paper, name) for name in changed)
     with located(Place(file)):
         plan = project.variants[paper] = variants.plan(project.papers[paper], written, changed, project.settings.preset)
     for name, values in plan.studies.items():
-        project.studies[paper, name] = _checked(values | seed, file.parent, Place(file, plan.keys[name]))
-
-
-def _checked(values: dict[str, Any], folder: Path, *places: Place) -> Study:
-    model = (values.get("parameters") or {}).get("model")
-    in_model = [Place((folder / model).resolve(), holds="parameters")] if isinstance(model, str) else []
-    with located(*places, *in_model):
-        try:
-            return check_study(values, "", folder)
-        except InputError as error:
-            raise InputError(str(error).removeprefix(": ")) from None
+        project.studies[paper, name] = checked(values | seed, Place(file, plan.keys[name]))
 
 
 def single_study(study: Study, settings: Settings) -> Project:
