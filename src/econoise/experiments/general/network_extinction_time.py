@@ -1,69 +1,115 @@
-from typing import Self
+import math
+from contextlib import suppress
+from typing import ClassVar
 
 import numpy as np
-from pydantic import model_validator
 
-from econoise.experiments.general._network import Dying
+from econoise.arrays import Array
+from econoise.errors import ComputationError
+from econoise.experiments.general._dying import Dying
 from econoise.kit.experiments import SPECIES, Cost, Table, Tables, experiment
-from econoise.models.network import MOST_STATES, Network
+from econoise.models.forcing import period
+from econoise.models.model import Model
+from econoise.models.target import Target
+from econoise.solvers.extinction import process
+
+_SCALES = 2.0 ** np.arange(-1, 22)[:, None]
 
 
-def cost_of_states(states: float, driven: bool) -> Cost:
-    """Raises ValueError if there are too many."""
-    if states > MOST_STATES / (10 if driven else 1):
-        raise ValueError(
-            f"the master equation would need {states:.3g} states; the limit is {MOST_STATES:,}, or a tenth "
-            "of that with periodic rates"
-        )
-    return Cost(0.05 + 1e-6 * states**1.2 * (12 if driven else 1), 5 * states, states * (9000 if driven else 1600))
+def cost_of_states(states: float, dimensions: int, effort: float) -> Cost:
+    """`effort` is 1 for constant rates. What cannot fit is refused quickly, so the cost has a ceiling."""
+    width = states ** (1 - 1 / max(dimensions, 1))  # Of the widest front in the elimination.
+    seconds = 0.05 + effort * (4e-6 * states + min(1.5e-9 * width**3, 300))
+    memory = states * (400 + 45 * math.log2(1 + width)) + (dimensions > 2) * 150 * width**2
+    return Cost(seconds, 10 * min(states, 1e5) * (1 + dimensions), min(memory * min(effort, 8), 8e9))
 
 
 class Settings(Dying):
-    @model_validator(mode="after")
-    def _within_reach(self) -> Self:
-        if len(self.species) > 2:
-            raise ValueError("the master equation is solved for one or two species; use network_extinction_runs")
-        self.network().drive_frequency()
-        return self
+    RESERVED: ClassVar[frozenset[str]] = Dying.RESERVED | {"caveat"}
+
+    def check(self, model: Model) -> None:
+        super().check(model)
+        process.check(model)
 
     def cost(self) -> Cost:
-        from econoise.solvers.extinction.master_equation import first_bounds
-
-        network = self.network()
-        return cost_of_states(float(np.prod(first_bounds(network)[1] + 1.0)), bool(network.driven.any()))
+        """The size is that of the start, or of the largest multiple of it from which the population still grows."""
+        model = self.model()
+        species = process.deciding(model, self.target())
+        jumps, points = model.jumps[:, species], _SCALES * (model.counts() + 1)
+        with np.errstate(all="ignore"):
+            growth = jumps.sum(1) @ model.evaluate([each.propensity for each in model.reactions], species=points)
+        peaks = points[max(1, np.argmin(growth[:-1] > 0))][species] if growth[1] > 0 else points[1, species]
+        dimensions = int(np.linalg.matrix_rank(jumps))
+        if dimensions < len(species):  # A total is shared out.
+            states = (peaks.sum() + dimensions) ** dimensions / math.factorial(min(dimensions, 100))
+        else:
+            states = math.exp(min(np.log(peaks + 8 * np.sqrt(peaks) + 12).sum(), 100))
+        states = min(states * 2 ** len(model.telegraphs), process.MOST_STATES)
+        return cost_of_states(float(states), dimensions, 1 if period(model) is None else 60)
 
 
 TABLES = {
     "extinction_time": Table(
         "Exact mean times to extinction.",
         {
-            "mean_time": "Inverse of the long-run, period-averaged extinction rate.",
-            "time_from_start": "Mean first-passage time from the starting counts; NaN under periodic rates.",
+            "mean_time": "Inverse of the long-run, period-averaged extinction rate; NaN if there is none.",
+            "time_from_start": "Mean first-passage time from the starting counts at time 0. In `extinction_time` it "
+            "may be NaN under periodic rates.",
             "truncation": "Weight of the states at the edge of the state space; always below 1e-6.",
+            "relative_error": "The most by which a time changed when it was checked; always below 1e-6.",
         },
-        y=("mean_time",),
+        y=("mean_time", "time_from_start"),
+        log=("mean_time", "time_from_start"),
     ),
     "quasi_stationary": Table(
-        "The distribution of the survivors, averaged over a period; states below 1e-15 are left out.",
-        {SPECIES: "Count.", "probability": "Probability."},
+        "The distribution of the survivors, averaged over the environment; states below 1e-15 are left out.",
+        {SPECIES: "Count; NaN for a species that decides nothing and was summed over.", "probability": "Probability."},
+    ),
+    "caveats": Table(
+        "Where the long run is missing, or says little about the start.",
+        {"caveat": "Why."},
+        warning="At {count} point(s) the population has no long-lived state to speak of, so use time_from_start "
+        "rather than mean_time. The table caveats says why.",
     ),
 }
 
 
-def exact_times(network: Network, target: str) -> Tables:
+def _shares(model: Model, species: list[int]) -> Array:
+    """How each species changes with those that are followed; NaN if they do not determine it."""
+    shares = np.linalg.lstsq(model.jumps[:, species], model.jumps)[0]
+    return np.where(np.isclose(model.jumps[:, species] @ shares, model.jumps).all(0), shares, np.nan)
+
+
+def _all_species(model: Model, species: list[int], counts: Array) -> Array:
+    """Whole numbers, unless some choice of extinction_of leaves gaps: a sweep over it must give columns of one type."""
+    start = model.counts()
+    every = (start + (counts - start[species]) @ _shares(model, species)).round()
+    choices = {tuple(process.deciding(model, Target(((index,),)))) for index in range(len(start))}
+    return every if any(np.isnan(_shares(model, list(each))).any() for each in choices) else every.astype(np.int64)
+
+
+def exact_times(model: Model, target: Target, from_start: bool = True) -> Tables:
     from econoise.solvers.extinction.exact import exact_extinction
 
-    result = exact_extinction(network, target)
-    kept = np.flatnonzero(result.distribution > 1e-15)
-    kept = kept[np.lexsort(result.counts[kept].T[::-1])]
-    counts = dict(zip(network.species, result.counts[kept].T, strict=True))
+    result = joint = exact_extinction(model, target, from_start=from_start)
+    if len(model.species) == 2 and np.isnan(_shares(model, result.species)).any():
+        with suppress(ComputationError):  # A single bystander is followed too, if that is cheap.
+            joint = exact_extinction(model, target, [0, 1], 100_000, from_start=False)
+    joint = joint if joint.distribution.any() else result
+    kept = np.flatnonzero(joint.distribution > 1e-15)
+    counts = _all_species(model, joint.species, joint.counts[kept])
+    order = np.lexsort(counts.T[::-1])
     return {
         "extinction_time": {name: getattr(result, name) for name in TABLES["extinction_time"].columns},
-        "quasi_stationary": {**counts, "probability": result.distribution[kept]},
+        "quasi_stationary": {
+            **dict(zip(model.species, counts[order].T, strict=True)),
+            "probability": joint.distribution[kept[order]],
+        },
+        "caveats": {"caveat": np.array([result.caveat] if result.caveat else [], str)},
     }
 
 
 @experiment(TABLES)
 def network_extinction_time(p: Settings) -> Tables:
-    """The exact mean time to extinction of one or two species, from the master equation."""
-    return exact_times(p.network(), p.extinction_of)
+    """The exact mean time to extinction, from the master equation."""
+    return exact_times(p.model(), p.target())

@@ -1,0 +1,82 @@
+"""Times to extinction under periodic rates: choosing the method, and refining it until its answers stand still."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from econoise.arrays import Array
+from econoise.solvers.extinction import stepping
+from econoise.solvers.extinction.cycle import Cycle
+from econoise.solvers.extinction.harmonics import Balance, Unsuited
+from econoise.solvers.extinction.seasons import Seasons
+from econoise.solvers.extinction.states import StateSpace, TooLarge
+from econoise.solvers.extinction.static import LONGEST, Solution, TooLong, solve_static
+
+_QUICK, _SLOW = 0.01, 30
+"""Seconds for stepping one period: below the first it is the first choice, and above the second it is refused."""
+_AGREEMENT = 2e-6
+"""Between a mesh and one of half its steps, whose error is a fifteenth of that."""
+
+
+class Periodic:
+    """It is asked for one state space after another, and carries over what it has learnt."""
+
+    def __init__(self, seasons: Seasons, from_start: bool) -> None:
+        self.seasons, self.from_start = seasons, from_start
+        self.balancing = seasons.smooth
+        self.balanced: tuple[Array, Array, float] | None = None
+        """The last space's counts, harmonics and rate."""
+        self.rng = np.random.default_rng(0)
+
+    def solve(self, space: StateSpace) -> Solution:
+        if self.balancing and not space.classes.any() and (self.balanced or self._seconds(space) > _QUICK):
+            with suppress(Unsuited, TooLong):
+                return self._balance(space)
+            self.balancing = False
+        return self._step(space)
+
+    def _seconds(self, space: StateSpace) -> float:
+        if len(space) < 200:
+            return 0  # Squaring takes any period in its stride.
+        return 1.5e-9 * space.to.size * (space.mean_rates.sum(0).max() * self.seasons.period + 1000)
+
+    def _balance(self, space: StateSpace) -> Solution:
+        static = solve_static(space)
+        guess, rate, count = static.distribution[None].astype(complex), 1 / static.mean_time, 5
+        if self.balanced:
+            counts, harmonics, rate = self.balanced
+            count, guess = len(harmonics) + 1, np.zeros((len(harmonics), len(space)), complex)
+            guess[:, _rows(counts, space.counts)] = harmonics
+        solution, harmonics = Balance(space, self.seasons, static).solve(guess, rate, count, self.from_start)
+        self.balanced = space.counts, harmonics, 1 / solution.mean_time
+        return solution
+
+    def _step(self, space: StateSpace) -> Solution:
+        """Each call starts from a guess of its own, so that two calls agree only if neither remembers its guess."""
+        tilt = space.counts / (1 + space.counts.max(0)) @ self.rng.normal(0, 3, space.counts.shape[1])
+        visits = survivors = np.exp(tilt) / np.exp(tilt).sum()
+        seasons, before = self.seasons, np.full(2, np.nan)
+        while True:
+            cycle = Cycle(space, seasons)
+            if cycle.seconds() > _SLOW or len(seasons.edges) > 100_000:
+                raise TooLarge(f"one period holds too many jumps of its {len(space):,} states to step through")
+            times, visits = stepping.from_start(cycle, visits)
+            try:
+                rate, distribution, survivors = stepping.in_the_long_run(space, seasons, survivors)
+            except stepping.Unsettled:
+                rate, distribution = np.nan, 0 * times
+            if rate < 1 / LONGEST:
+                raise TooLong
+            found = np.array([1 / rate, times.sum()])
+            changes = np.abs(found / before - 1)
+            if not seasons.varying.any() or (changes[1] < _AGREEMENT and not changes[0] > _AGREEMENT):
+                return Solution(*found.tolist(), distribution, times / times.sum())
+            self.seasons, seasons, before = seasons, seasons.halved(), found
+
+
+def _rows(some: Array, counts: Array) -> Array:
+    """Where each row of `some` stands in `counts`."""
+    shape = counts.max(0) + 1
+    keys, wanted = (rows @ np.cumprod(np.append(1, shape[:-1])) for rows in (counts, some))
+    order = np.argsort(keys)
+    return order[np.searchsorted(keys, wanted, sorter=order)]
