@@ -11,8 +11,9 @@ import yaml
 
 from econoise.errors import InputError
 from econoise.project_code import shown
+from econoise.studies.decoding import read_lines
 from econoise.studies.study import Study, check_study
-from econoise.studies.yaml_input import _decode
+from econoise.studies.yaml_input import MOST_BYTES
 
 _HAS_LINE = re.compile(r"[^\n]*?: line \d+: ")
 
@@ -82,8 +83,8 @@ def _parts(key: str) -> list[str]:
 def _follow(file: Path, path: list[str]) -> tuple[int, int]:
     """How many parts of the path the file has, and the line of the last."""
     try:
-        node = yaml.compose(_decode(file.read_bytes()), yaml.BaseLoader)
-    except (OSError, ValueError, yaml.YAMLError):
+        node = yaml.compose("\n".join(map(str.rstrip, read_lines(file, MOST_BYTES))), yaml.BaseLoader)
+    except (InputError, yaml.YAMLError):
         return 0, 0
     depth = line = 0
     while depth < len(path):
