@@ -89,6 +89,7 @@ def test_progress_shows_only_on_long_work(tmp_path, monkeypatch, capsys):
     run(tmp_path, replicates=40)
     lines = capsys.readouterr().err.splitlines()
     assert len(lines) == 10
+    assert lines[-1].startswith("walk: 100 % done")
     assert "walk: 50 % done in 20 s, about 20 s left" in lines
 
 

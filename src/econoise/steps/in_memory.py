@@ -36,14 +36,15 @@ def _rows(grid: Grid, job: int) -> list[pa.Table]:
 
 
 def _with_progress(finished: Iterable[tuple[int, Any]], grid: Grid) -> Iterator[tuple[int, Any]]:
-    """Once the work proves long: one line that changes in a terminal or notebook, and elsewhere up to ten."""
+    """Once the work proves long: one line that changes in a terminal or notebook, and elsewhere about ten."""
     live = sys.stderr.isatty() or "ipykernel" in sys.modules
-    name, total, started = grid.study["experiment"], grid.seconds, time.monotonic()
-    done, shown = 0.0, None
+    total, started, done = grid.seconds, time.monotonic(), 0.0
+    first: tuple[float, float] | None = None
+    shown = None
 
     def show(text: str) -> None:
-        print(f"\r{name}: {text:<40}" if live else f"{name}: {text}", end="" if live else "\n", file=sys.stderr)
-        sys.stderr.flush()
+        line = f"{grid.study['experiment']}: {text}"
+        print(f"\r{line:<70}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
 
     try:
         if total > 3 * _LONG_SECONDS:
@@ -51,13 +52,16 @@ def _with_progress(finished: Iterable[tuple[int, Any]], grid: Grid) -> Iterator[
             shown = 0
         for job, rows in finished:
             done, elapsed = done + grid.jobs[job].seconds, time.monotonic() - started
-            percent = round(100 * done / total)
+            first, percent = first or (done, elapsed), round(100 * done / total)
             step = percent if live else percent // 10
-            if step != shown and (elapsed > _LONG_SECONDS if percent < 100 else shown is not None):
-                left = f", about {elapsed * (total / done - 1):,.0f} s left" * (percent < 100)
-                show(f"{percent} % done in {elapsed:,.0f} s{left}")
+            # The first job also compiles, so the pace is taken from the later ones.
+            if elapsed > max(_LONG_SECONDS, first[1] + 1) and percent < 100 and step != shown:
+                left = (elapsed - first[1]) * (total - done) / (done - first[0])
+                show(f"{percent} % done in {elapsed:,.0f} s, about {left:,.0f} s left")
                 shown = step
             yield job, rows
+        if shown is not None:
+            show(f"100 % done in {time.monotonic() - started:,.0f} s")
     finally:
         if live and shown is not None:
             print(file=sys.stderr)
