@@ -112,11 +112,15 @@ NETWORK = {"species": {"X": 5}, "reactions": [{"equation": "X -> 0", "rate": 1}]
         ("extinction_time", {"system_size": 1e5}, r"states; the limit is"),
         ("mean_field", {"duration": 1e300}, r"the limit is"),
         ("network_trajectories", {"species": {"X": 5}}, r"reactions: missing"),
-        ("network_trajectories", NETWORK | {"species": {"Y": 5}}, r"names 'X', but the species are Y"),
+        ("network_trajectories", NETWORK | {"species": {"Y": 5}}, r"names 'X', which is not among the species"),
         ("network_trajectories", NETWORK | {"species": {"X": 5, "time": 1}}, r"'time' would clash"),
         ("network_trajectories", NETWORK | {"species": {"X": 5, "../$(x)": 1}}, r"must be up to 64 letters"),
         ("network_trajectories", NETWORK | {"species": {"X": -5}}, r"species.X: -5 is not allowed"),
-        ("network_trajectories", NETWORK | {"reactions": [{"equation": "X -> 0", "rate": -1}]}, r"reactions.0.rate"),
+        (
+            "network_trajectories",
+            NETWORK | {"reactions": [{"equation": "X -> 0", "rate": -1}]},
+            r"rate of .*reactions.0.* is -1",
+        ),
         ("network_trajectories", NETWORK | {"reactions": [{"equation": "X -> 0", "rat": 1}]}, r"Did you mean 'rate'"),
     ],
 )
