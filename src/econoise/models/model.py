@@ -164,7 +164,9 @@ class Model:
         start = self.start[: len(self.species)]
         for name, value in zip(self.species, start.tolist(), strict=True):
             if not (0 <= value <= 1e15 and abs(value - round(value)) <= 1e-14 * value):
-                raise InputError(f"species.{name}: {value!r} is not allowed; it must be a whole number from 0 to 1e15.")
+                raise InputError(
+                    f"species.{name}: {value:.15g} is not allowed; it must be a whole number from 0 to 1e15."
+                )
         return start.round().astype(np.int64)
 
     def describe(self, state: Array) -> str:

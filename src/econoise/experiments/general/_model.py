@@ -55,6 +55,11 @@ class Modelled(Parameters):
     def columns(self) -> list[str]:
         return list(dict.fromkeys([*self.species, *(self.record or ())]))
 
+    def without_noise(self) -> list[str]:
+        """The remark of a deterministic method."""
+        noisy = any(equation.noise is not None for equation in (self.equations or {}).values())
+        return ["The equations' noise is left out here; model_sde includes it."] * noisy
+
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if not self.columns():

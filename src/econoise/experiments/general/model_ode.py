@@ -16,8 +16,7 @@ class Settings(Sampled):
             raise ValueError(f"species.{negative[0]}: a reactant under mass action cannot start below 0")
 
     def remarks(self) -> list[str]:
-        noisy = any(equation.noise is not None for equation in (self.equations or {}).values())
-        return [*super().remarks(), *["The equations' noise is left out here; model_sde includes it."] * noisy]
+        return [*super().remarks(), *self.without_noise()]
 
     def cost(self) -> Cost:
         terms = len(self.reactions or ()) + len(self.species)
