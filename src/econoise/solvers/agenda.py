@@ -175,7 +175,7 @@ def _typed(t: float) -> float:
 
 
 @leaf
-def _settle(agenda: Agenda, t: float, state: Array, luck: Array, starting: bool) -> float:
+def _settle(agenda: Agenda, t: float, state: Array, luck: Array, starting: bool | np.bool_) -> float:
     now, values, waiting, early = agenda.work[0], agenda.work[1], agenda.work[2], agenda.work[3]
     events, soonest = agenda.events, math.inf
     for event in range(len(events)):

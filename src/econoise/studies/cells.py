@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import partial
 from typing import NamedTuple
@@ -74,11 +74,11 @@ def _day(forms: list[str], text: str) -> float | None:
             continue
         forms.insert(0, forms.pop(forms.index(form)))
         break
-    return moment and moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() if moment else None
 
 
 def _one_way(
-    cells: Sequence[Cell], readers: dict[str, Callable[[str], float | None]], kind: str, advice: str
+    cells: Sequence[Cell], readers: Mapping[str, Callable[[str], float | None]], kind: str, advice: str
 ) -> list[float]:
     readings: list[list[float]] = []
     for read in readers.values():

@@ -99,7 +99,8 @@ def _sectioned(
     resets = [event.when for event in whole.events if event.when and leader in event.assignments]
     run = Run(whole, _TOLERANCE, watch=resets[0] if resets else falling)
     for _ in range(_ROUNDS):
-        times, rows = [], []
+        times: list[float] = []
+        rows: list[Array] = []
         while len(times) < transient + count and not len(run.through(np.array([run.t + 8 * wait]))):
             if run.state[-1] or resets:
                 times.append(run.t)

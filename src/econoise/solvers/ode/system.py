@@ -81,7 +81,11 @@ class Equations:
         return System(
             self.model.parameters,
             np.array(list(entries), np.int64).reshape(-1, 2),
-            *map(address, (drift, list(entries.values()), rounding(drift), guards, bounds)),
+            address(drift),
+            address(list(entries.values())),
+            address(rounding(drift)),
+            address(guards),
+            address(bounds),
             len(drift),
             len(self.forcings),
             self.first,
