@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
 from econoise.atomic import write_text
-from econoise.cli import out_folder
+from econoise.store import out_folder
 from econoise.cli.launch import snakemake_command
 from econoise.cli.plan import duration, slurm_batch_seconds
 from econoise.errors import EconoiseError
