@@ -8,6 +8,7 @@ min_version("9.27")
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/jobs.smk"
+include: "workflow/rules/judging.smk"
 include: "workflow/rules/hooks.smk"
 
 
@@ -26,12 +27,17 @@ include: "workflow/rules/audit.smk"
 include: "workflow/rules/report.smk"
 
 
+if project.label == OWN:
+
+    include: "workflow/rules/publish.smk"
+
+
 onstart:
-    lock_results()
+    begin()
 
 
 onerror:
-    print_failures()
+    print_failure(log)
 
 
 onsuccess:

@@ -1,4 +1,4 @@
-# For conda users: conda env create -f environment.yml && conda activate econoise && pip install --no-deps -e .
+# For conda users: conda env create -f environment.yml && conda activate econoise, in this folder.
 # A test keeps this list equal to the dependencies in pyproject.toml.
 name: econoise
 channels:
@@ -14,11 +14,13 @@ dependencies:
   - numpy>=2.2
   - pandas>=2.2
   - pillow>=11
-  - pyarrow>=19
+  - pyarrow>=19.0.1
   - pydantic>=2.11
   - pyyaml>=6
   - rich>=14
   - scipy>=1.15
   - snakemake>=9.27,<10
-  - snakemake-executor-plugin-slurm>=2.8
+  - snakemake-executor-plugin-slurm>=2.8,<3
   - typer>=0.16
+  - pip:
+      - --editable .[sbml]

@@ -1,45 +1,144 @@
 """Needs the Slurm that `.ci/slurm start` brings up, so `./run pytest` alone does not collect it."""
 
 import os
+import shlex
+import shutil
+import signal
 import subprocess
 import time
 from pathlib import Path
 
-STUDY = """\
-experiment: lattice_densities
-parameters: {size: 128, steps: 12000}
-sweep: {predation: [0.1, 0.2]}
-replicates: 2
-"""
+import pytest
+
+import econoise
+from econoise.studies.project import ROOT
+from tests.workflow.helpers import Toy, contents, finish, start, wait_until
+
+OFTEN = ("--slurm-init-seconds-before-status-checks", 1)
+SLURM = ("--slurm", "--batch-seconds", 1e-3, "--", *OFTEN)
 
 
 def queue(*options):
     return subprocess.check_output(["squeue", "--noheader", *options], text=True).splitlines()
 
 
-def test_slurm_gives_the_local_numbers_and_retries_a_cancelled_job(tmp_path):
-    study, local, cluster = tmp_path / "study.yaml", tmp_path / "local", tmp_path / "the cluster é"
-    study.write_text(STUDY)
-    subprocess.run(["econoise", "run", study, "--out", local], check=True)
+def running():
+    return queue("--states=running", "--format=%i")
 
-    jobs = ("--states=all", "--format=%i %T %m %l")
-    earlier = {line.split()[0] for line in queue(*jobs)}
-    with subprocess.Popen(["econoise", "run", study, "--out", cluster, "--slurm", "--batch-seconds", "1"]) as run:
-        while not (running := queue("--states=running", "--format=%i")):
-            assert run.poll() is None
-            time.sleep(0.2)
-        subprocess.run(["scancel", running[0]], check=True)
-    assert run.returncode == 0
 
-    ours = sorted(
-        (line.split() for line in queue(*jobs) if line.split()[0] not in earlier), key=lambda job: int(job[0])
-    )
-    assert sorted(job[1] for job in ours) == ["CANCELLED", *4 * ["COMPLETED"]]
-    (_, _, memory, limit), (_, _, more_memory, longer) = ours[0], ours[-1]
-    assert int(more_memory.rstrip("M")) == 2 * int(memory.rstrip("M"))
-    assert int(longer.split(":")[0]) == 2 * int(limit.split(":")[0])
-    for name in ("densities.parquet", "runs.parquet"):
-        assert (cluster / name).read_bytes() == (local / name).read_bytes()
+@pytest.fixture
+def toy(tmp_path):
+    yield Toy(tmp_path / "the cluster é $HOME 'a' \"b\" %j")
+    subprocess.run(["scancel", f"--user={os.getuid()}"], check=True)
+    wait_until(lambda: not queue())
+
+
+def with_squeue(folder, script):
+    """An environment in which `script` runs before the real squeue."""
+    (folder / "squeue").write_text(f'#!/bin/sh\n{script}\nexec {shlex.quote(shutil.which("squeue"))} "$@"\n')
+    (folder / "squeue").chmod(0o755)
+    return os.environ | {"PATH": f"{folder}:{os.environ['PATH']}"}
+
+
+def test_slurm_gives_the_local_numbers_from_an_odd_clone_and_retries_a_cancelled_job(toy, tmp_path):
+    toy.run()
+    local, toy.out = contents(toy.out), toy.folder / "on $Slurm"
+    clone = tmp_path / "a clone"
+    for name in ("src", "workflow", "config", "profiles"):
+        shutil.copytree(ROOT / name, clone / name)
+    shutil.copy(ROOT / "Snakefile", clone)
+
+    hold = toy.hold(2)
+    process = start(*toy.command(*SLURM), env=os.environ | {"PYTHONPATH": str(clone / "src")})
+    wait_until(lambda: len(toy.calls()) == 8 and len(queue()) == 2)
+    before = dict(line.split(" ", 1) for line in queue("--format=%i %m %l"))
+    subprocess.run(["scancel", min(before)], check=True)
+    again = wait_until(lambda: [line for line in queue("--format=%i %m %l") if line.split()[0] not in before])
+    hold.unlink()
+    assert "was cancelled" in finish(process)
+    assert (before[min(before)], again[0].split(" ", 1)[1]) == ("802M 6:00", "1604M 12:00")
+    assert contents(toy.out) == local
+
+
+def test_a_killed_run_is_taken_over_and_an_edited_overlay_breaks_no_queued_job(toy):
+    toy.set(sizes=[1], replicates=1)
+    (overlay := toy.folder / "more.yaml").write_text(text := "toy: {draws: {replicates: 24}}")
+    hold = toy.hold(1)
+    command = ("reproduce", "--project", toy.folder, "--slurm", *OFTEN, "--config", "batch_seconds=6")
+    with start(*command, f"overlay={overlay}", start_new_session=True) as process:
+        jobs = wait_until(lambda: len(found := queue("--format=%i")) >= 4 and found)
+        os.killpg(process.pid, signal.SIGKILL)
+    process = start(*command, f"overlay={overlay}")
+    wait_until(lambda: len(list(toy.folder.glob(".snakemake/log/*"))) == 2)
+    wait_until(lambda: max(toy.folder.glob(".snakemake/log/*")).read_text().count("rule simulate:") >= len(jobs))
+    time.sleep(3)
+    assert sorted(queue("--format=%i")) == sorted(jobs)
+    overlay.write_text(text.replace("24", "nonsense"))
+    hold.unlink()
+    finish(process)
+    assert len(toy.calls()) == len(econoise.load(toy.folder / "results/standard-more/toy/draws")["draws"]) == 24
+
+
+def test_an_interrupted_run_leaves_nothing_in_the_queue(toy):
+    toy.hold(1), toy.hold(2)
+    process = start(*toy.command(*SLURM), preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    wait_until(running)
+    process.send_signal(signal.SIGINT)
+    finish(process, fails=True)
+    wait_until(lambda: not queue(), 20)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause", "remedy"),
+    [
+        (["--default-resources", "slurm_partition=none"], "Invalid partition name", "slurm_partition=NAME"),
+        (["--default-resources", "slurm_partition=short"], "PartitionTimeLimit", "simulate:runtime="),
+        (["--set-resources", "simulate:mem_mb=9999999"], "Memory specification can not be", "simulate:mem_mb="),
+    ],
+)
+def test_a_refusal_reaches_the_terminal_and_the_log(options, cause, remedy, toy):
+    said = toy.run(*SLURM, *options, fails=True)
+    assert said.count(cause) == said.count(remedy) == 1
+    assert cause in next(toy.out.glob(".econoise/.snakemake/log/*")).read_text()
+    assert not queue()
+
+
+def test_running_out_of_memory_is_named(toy):
+    toy.set(sizes=[1], replicates=1, act="swell")
+    said = toy.run(*SLURM, "--retries", 0, fails=True)
+    assert "ran out of its 802 MB of memory. Give it more with" in said
+
+
+def test_running_out_of_time_is_named(toy):
+    toy.set(sizes=[1], replicates=1)
+    toy.hold(1)
+    said = toy.run(*SLURM, "--retries", 0, "--set-resources", "simulate:runtime=1", fails=True)
+    assert "reached its time limit of 1 min. Give it more with" in said
+
+
+FORGETFUL = 'set -- "$@" --states=pending,running'
+"""As where MinJobAge is shorter than the time between two looks at the queue."""
+BROKEN = 'if [ -e "$0.asked" ]; then echo "Unable to contact slurm controller" >&2; exit 1; fi; touch "$0.asked"'
+
+
+@pytest.mark.parametrize("script", [FORGETFUL, BROKEN], ids=["forgetful", "broken"])
+def test_a_run_finishes_or_fails_whatever_squeue_says(script, toy, tmp_path):
+    environment = with_squeue(tmp_path, script)
+    toy.set(replicates=1)
+    toy.run(*SLURM, env=environment)
+    assert len(toy.calls()) == 2
+    toy.set(sizes=[1], replicates=1, act="fail")
+    assert "It diverged" in toy.run(*SLURM, "--retries", 0, env=environment, fails=True)
+
+
+def test_a_run_gives_up_on_a_silent_slurm_and_keeps_its_jobs(toy, tmp_path):
+    toy.set(sizes=[1], replicates=1)
+    hold = toy.hold(1)
+    assert "Unable to contact slurm controller" in toy.run(*SLURM, env=with_squeue(tmp_path, BROKEN), fails=True)
+    assert running()
+    hold.unlink()
+    toy.run(*SLURM)
+    assert len(toy.calls()) == 1
 
 
 def test_the_script_leaves_a_foreign_configuration_alone(tmp_path):

@@ -12,12 +12,16 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 def test_conda_environment_lists_the_same_dependencies():
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert listed == [f"python{PROJECT['requires-python']}", "pip", *PROJECT["dependencies"]]
+    python = f"python{PROJECT['requires-python']}"
+    assert listed == [python, "pip", *PROJECT["dependencies"], {"pip": ["--editable .[sbml]"]}]
+    of_jobs = yaml.safe_load((ROOT / "workflow/envs/steps.yaml").read_text())["dependencies"]
+    assert of_jobs == [python, *(d for d in PROJECT["dependencies"] if not d.startswith(("snakemake", "rich", "typer")))]
 
 
 def test_the_lock_file_meets_every_requirement():
     pins = [Requirement(line) for line in (ROOT / "requirements.lock").read_text().splitlines() if line[:1] != "#"]
-    for wanted in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]):
+    extras = PROJECT["optional-dependencies"]
+    for wanted in map(Requirement, PROJECT["dependencies"] + extras["dev"] + extras["sbml"]):
         versions = [str(pin.specifier).removeprefix("==") for pin in pins if pin.name == wanted.name]
         assert versions
         assert all(version in wanted.specifier for version in versions)

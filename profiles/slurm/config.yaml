@@ -8,11 +8,14 @@ resources:
 # Each retry doubles a job's memory and time.
 retries: 2
 latency-wait: 60
-# squeue works with and without an accounting database.
-slurm-status-command: squeue
+# The queue is read this often at first, and six times less often while nothing changes.
 slurm-init-seconds-before-status-checks: 5
+# The rest is as in the default profile.
 scheduler: greedy
-quiet: [rules, host]
+logger: econoise
+quiet: [host]
+show-failed-logs: true
 nolock: true
-rerun-incomplete: true
+ignore-incomplete: true
 force-use-threads: true
+shared-fs-usage: [persistence, input-output, software-deployment, software-deployment-cache, sources, storage-local-copies]

@@ -1,123 +1,165 @@
 """`econoise` as a user runs it."""
 
 import os
-import signal
+import pty
+import re
+import shutil
 import subprocess
 import sys
-import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import econoise
-
-ECONOISE = [sys.executable, "-m", "econoise.cli"]
-STUDY = """\
-experiment: lattice_densities
-parameters: {size: 32, steps: 100}
-sweep: {predation: [0.1, 0.2]}
-replicates: 3
-"""
+from tests.workflow.helpers import cli, contents, finish, start, wait_until
 
 
-def cli(*arguments, fails=False):
-    done = subprocess.run([*ECONOISE, *map(str, arguments)], capture_output=True, text=True)
-    assert bool(done.returncode) == fails, done.stdout + done.stderr
-    assert "Traceback" not in done.stderr
-    return done.stdout + done.stderr
+def shard_files(out):
+    return sorted(out.glob(".econoise/results/*/*/*/shards/*.parquet"))
 
 
-@pytest.fixture
-def study(tmp_path):
-    path = tmp_path / "mon étude $(touch hacked) {x}.yaml"
-    path.write_text(STUDY)
-    return path
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
-
-
-def shard_times(out):
-    return {path.name: path.stat().st_mtime_ns for path in out.glob(".econoise/results/*/*/*/shards/*.parquet")}
-
-
-def test_cores_batches_and_odd_paths_change_nothing_and_a_second_run_is_idle(study, tmp_path):
-    plain, odd = tmp_path / "plain", tmp_path / "résultats; `touch hacked` {a} 'b' $HOME"
-    odd.mkdir()
-    (odd / "notes.txt").write_text("mine")
-    cli("run", study, "--out", plain, "--cores", 1)
-    assert "in 1 job" not in cli("run", study, "--out", odd, "--cores", 2, "--batch-seconds", 0.007)
-    assert contents(odd) == contents(plain) | {"notes.txt": b"mine"}
-    assert set(contents(plain)) == {"densities.parquet", "runs.parquet", "plot.png", "plot.pdf"}
-    assert list(pd.read_parquet(odd / "densities.parquet")) == ["predation", "replicate", "time", "predator", "prey"]
+def test_cores_batches_and_odd_paths_change_nothing_and_a_second_run_is_idle(toy, tmp_path):
+    toy.run("--cores", 1)
+    plain, toy.out = toy.out, tmp_path / "résultats; `touch hacked` {a} 'b' $HOME"
+    toy.out.mkdir()
+    (toy.out / "notes.txt").write_text("mine")
+    assert "4 runs in 4 jobs" in toy.run("--cores", 2, "--batch-seconds", 1e-3)
+    assert contents(toy.out) == contents(plain) | {"notes.txt": b"mine"}
+    assert set(contents(plain)) == {"draws.parquet", "odd.parquet", "plot.png", "plot.pdf"}
+    assert list(pd.read_parquet(plain / "draws.parquet")) == ["size", "replicate", "x"]
     assert not list(tmp_path.rglob("hacked"))
 
-    before = shard_times(odd)
-    (odd / "runs.parquet").unlink()
-    cli("run", study, "--out", odd)
-    assert shard_times(odd) == before
-    assert contents(odd)["runs.parquet"] == contents(plain)["runs.parquet"]
+    (toy.out / "draws.parquet").unlink()
+    code = toy.folder / "code/experiments.py"
+    code.write_text("# A comment.\n" + code.read_text().replace("One random number.", "A draw."))
+    assert "4 runs kept" in toy.run()
+    assert len(toy.calls()) == 8
+    assert contents(toy.out)["draws.parquet"] == contents(plain)["draws.parquet"]
 
 
-def test_a_changed_study_replaces_our_results_and_a_failed_one_does_not(study, tmp_path):
-    out = tmp_path / "out"
-    for duration in (10, 20):
-        study.write_text(f"experiment: mean_field\nparameters: {{duration: {duration}}}")
-        cli("run", study, "--out", out)
-    assert econoise.load(out)["densities"]["time"].max() == 20
-    before = contents(out)
-    study.write_text("experiment: mean_field\nparameters: {predation: 500, time_step: 1}")
-    assert "diverged. Lower time_step.\nIn mean_field with" in cli("run", study, "--out", out, fails=True)
-    assert contents(out) == before
+def test_a_grown_study_costs_its_new_runs_also_after_losing_a_shard_and_its_records(toy):
+    toy.run()
+    (first,) = shard_files(toy.out)
+    toy.set(sizes=(1, 3, 2), replicates=3)
+    assert "5 runs in 1 job" in toy.run()
+    assert len(set(toy.calls())) == len({x for _, x in toy.calls()}) == 9
+    grown = contents(toy.out)
+    fresh = econoise.run("toy", sweep={"size": [1, 3, 2]}, replicates=3, project=toy.folder)
+    pd.testing.assert_frame_equal(econoise.load(toy.out)["draws"], fresh["draws"], check_exact=True)
+
+    for path in (first, *first.parent.parent.glob("*.parquet")):
+        path.unlink()
+    shutil.rmtree(toy.out / ".econoise/.snakemake")
+    assert "4 runs in 1 job" in toy.run()
+    assert len(toy.calls()) == 9 + 9 + 4
+    assert contents(toy.out) == grown
 
 
-def test_a_killed_run_resumes_and_a_truncated_shard_is_made_again(study, tmp_path):
-    out, command = tmp_path / "out", ["run", study, "--out", tmp_path / "out", "--cores", 1, "--batch-seconds", 1e-6]
-    with subprocess.Popen(
-        [*ECONOISE, *map(str, command)], start_new_session=True, stdout=subprocess.DEVNULL
-    ) as process:
-        while len(shard_times(out)) < 3:
-            assert process.poll() is None
-            time.sleep(0.01)
-        os.killpg(process.pid, signal.SIGKILL)
-    # The newest may have been killed before Snakemake heard that it had finished.
-    finished = dict(sorted(shard_times(out).items(), key=lambda item: item[1])[:2])
-    assert not contents(out)
-
-    broken, _ = finished.popitem()
-    os.truncate(next(out.rglob(broken)), 100)
-    assert f"{broken} is missing or damaged" in cli(*command, fails=True)
-    assert not contents(out)
-    cli(*command)
-    assert finished.items() <= shard_times(out).items()
-    whole = econoise.run("lattice_densities", {"size": 32, "steps": 100}, sweep={"predation": [0.1, 0.2]}, replicates=3)
-    pd.testing.assert_frame_equal(econoise.load(out)["densities"], whole["densities"], check_exact=True)
+def test_only_a_run_that_makes_the_tables_publishes_them(toy):
+    toy.set(act="odd")
+    assert "Note: 4 are odd.\nNote: It is odd." in toy.run()
+    before = contents(toy.out)
+    toy.set(replicates=3)
+    for options in (["-np"], ["--until", "simulate"], ["--touch"]):
+        assert "Wrote" not in toy.run("--", *options)
+    assert "unrecognized arguments: --dry-rum" in toy.run("--", "--dry-rum", fails=True)
+    assert contents(toy.out) == before
+    toy.run()
+    assert len(econoise.load(toy.out)["draws"]) == 6
 
 
-@pytest.mark.parametrize("name", ["densities.parquet", "plot.png", "plot.pdf", ".econoise"])
-def test_out_never_replaces_a_users_file(name, study, tmp_path):
-    out = tmp_path / "out"
-    out.mkdir()
-    pd.DataFrame({"mine": [1]}).to_parquet(out / name)
-    before = contents(out)
-    assert f"{name} is in the way" in cli("run", study, "--out", out, fails=True)
-    assert contents(out) == before
-    assert len(list(out.iterdir())) == 1
+@pytest.mark.parametrize(
+    ("act", "message"), [("fail", "It diverged. Lower size."), ("die", "most likely for lack of memory")]
+)
+def test_a_failure_is_told_once_and_replaces_nothing(act, message, toy):
+    toy.out.mkdir()
+    shutil.copy(Path(__file__).parent.parent / "store/format_1/runs.parquet", toy.out / "draws.parquet")
+    before = contents(toy.out)
+    toy.set(act=act)
+    said = toy.run("--cores", 2, "--batch-seconds", 1e-3, fails=True)
+    assert message in said
+    assert said.count("simulate failed") == 1
+    assert len(said.splitlines()) < 10
+    assert "Error in rule simulate" in Path(re.search(r"The full log is (.*)\.", said)[1]).read_text()
+    assert contents(toy.out) == before
 
 
-def test_a_bad_study_is_refused_before_anything_is_written(study, tmp_path):
-    study.write_text(STUDY.replace("0.2", "2"))
-    assert "from 0 to 1" in cli("run", study, "--out", tmp_path / "out", fails=True)
-    assert not (tmp_path / "out").exists()
+def test_a_failed_plot_holds_back_no_table_and_leaves_no_older_plot(toy):
+    toy.run()
+    toy.set(replicates=3)
+    (toy.folder / "matplotlib.py").write_text("raise OSError('No fonts')")
+    path = os.pathsep.join([str(toy.folder), os.environ.get("PYTHONPATH", "")])
+    assert "figure failed:\nError: No fonts" in toy.run("--cores", 1, fails=True, env=os.environ | {"PYTHONPATH": path})
+    assert set(contents(toy.out)) == {"draws.parquet", "odd.parquet"}
+    assert len(econoise.load(toy.out)["draws"]) == 6
 
 
-def test_list_and_plan(study):
-    assert "lattice_densities" in cli("list")
+def test_a_killed_run_leaves_no_job_running_and_resumes_past_a_truncated_shard(toy):
+    toy.set(sizes=(1, 2, 3), replicates=1)
+    hold, options = toy.hold(3), ("--cores", 3, "--batch-seconds", 1e-3)
+    with start(*toy.command(*options)) as process:
+        wait_until(lambda: len(shard_files(toy.out)) == 2 and len(toy.calls()) == 3)
+        process.kill()
+    wait_until(lambda: not any(Path("/proc", pid).exists() for pid, _ in toy.calls()))
+    assert not contents(toy.out)
+
+    hold.unlink()
+    os.truncate(broken := shard_files(toy.out)[0], 100)
+    assert f"{broken.name} is missing or damaged" in toy.run(*options, fails=True)
+    assert not contents(toy.out)
+    toy.run(*options)
+    assert len(toy.calls()) == 5
+    assert sorted(econoise.load(toy.out)["draws"]["x"]) == sorted({float(x) for _, x in toy.calls()})
+
+
+def test_local_jobs_that_would_not_fit_together_run_one_after_another(toy):
+    toy.set(sizes=(1, 2, 3), replicates=1, act="alone", megabytes=1000)
+    toy.run("--cores", 3, "--batch-seconds", 1e-3, "--", "--resources", "local_mb=2000")
+    assert len(toy.calls()) == 3
+
+
+def test_a_home_that_cannot_be_written_and_no_place_for_a_socket(toy, tmp_path):
+    (tmp_path / "file").touch()
+    (deep := tmp_path / ("x" * 120)).mkdir()
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("XDG_")}
+    toy.run(env=environment | {"HOME": str(tmp_path / "file" / "home"), "TMPDIR": str(deep)})
+    assert "plot.png" in contents(toy.out)
+
+
+def test_a_terminal_shows_a_bar_and_the_run_ends_with_its_paths(toy):
+    hold, (ours, theirs) = toy.hold(1), pty.openpty()
+    process = start("reproduce", "toy", "--project", toy.folder, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    shown = ""
+    while not re.search(r"━.* \d+ %, about \d+ s left: simulate toy/draws", shown):
+        shown += os.read(ours, 10_000).decode(errors="replace")
+    hold.unlink()
+    assert finish(process).endswith(f"Tables:  {toy.folder}/results/standard/\n")
+    assert "Select jobs" not in shown
+    os.close(ours), os.close(theirs)
+
+
+@pytest.mark.parametrize("name", ["draws.parquet", "plot.png", ".econoise"])
+def test_out_never_replaces_a_users_file(name, toy):
+    toy.out.mkdir()
+    pd.DataFrame({"mine": [1]}).to_parquet(toy.out / name)
+    before = contents(toy.out)
+    assert f"{name} is in the way" in toy.run(fails=True)
+    assert contents(toy.out) == before
+    assert len(list(toy.out.iterdir())) == 1
+
+
+def test_a_bad_study_is_refused_before_anything_is_written(toy):
+    toy.set(sizes=["many"])
+    assert "sweep.size" in toy.run(fails=True)
+    assert not toy.out.exists()
+
+
+def test_list_and_plan(toy):
     assert all(text in cli("list", "extinction_time") for text in ("payoff", "μ", "> 1", "experiment: extinction_time"))
     assert "Did you mean 'mean_field'" in cli("list", "meanfield", fails=True)
-    assert cli("plan", study).split("total")[1].split()[:2] == ["6", "1"]
-    assert "10,000" in cli("plan", "--preset", "paper")
+    assert cli("plan", toy.study, "--project", toy.folder).split("total")[1].split()[:2] == ["4", "1"]
+    assert "10,000" in cli("plan", "paper")
 
 
 def test_help_imports_nothing_heavy():

@@ -27,6 +27,8 @@ for (experiment, *tables), own in places.items():
         localrule: True
         conda:
             ENVIRONMENT
+        resources:
+            local_mb=lambda wildcards: local_mb(*grids[key_of(wildcards)].jobs),
         params:
             code=code("aggregate"),
         shell:

@@ -1,7 +1,6 @@
 # Reads the configuration, and answers the rules' questions about it. No rule knows a particular figure.
 
 import re
-import shlex
 import sys
 from pathlib import Path
 
@@ -11,8 +10,6 @@ from snakemake.settings.types import DeploymentMethod
 from econoise import project_code
 from econoise.errors import InputError
 from econoise.fingerprint import fingerprint
-from econoise.steps import lock
-from econoise.steps import logs
 from econoise.studies.project import OWN, ROOT, load_project
 
 try:
@@ -27,14 +24,8 @@ grids = project.grids(cluster_batch and cluster_batch.value)
 RESULTS = f"results/{project.label}"
 FIGURES = f"figures/{project.label}"
 LOGS = f"{RESULTS}/logs"
-ENVIRONMENT = str(ROOT / "environment.yml")
+ENVIRONMENT = str(ROOT / "workflow" / "envs" / "steps.yaml")
 IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-
-# In a rule, `step NAME` runs the module econoise.steps.NAME. The interpreter's path stays out of the rules
-# themselves, or moving the environment would rerun them all.
-python = "python" if IN_CONDA else shlex.quote(sys.executable)
-prefix = f'set -euo pipefail; step() {{ {python} -P -m econoise.steps "$@"; }}; '
-shell.prefix(prefix.replace("{", "{{").replace("}", "}}"))
 
 
 wildcard_constraints:

@@ -4,7 +4,7 @@ rule grid:
         f"{RESULTS}/{{paper}}/{{study}}/grid-{{name}}.json",
     log:
         f"{LOGS}/{{paper}}/{{study}}/grid-{{name}}.log",
-    localrule: True
     priority: 2
+    localrule: True
     run:
         grid_of(wildcards).write(Path(output[0]).parent)

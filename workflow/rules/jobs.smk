@@ -1,10 +1,12 @@
-# The files and resources of each study's jobs.
+# The files and resources of each study's jobs, and how they are started.
 
 import math
 
+from econoise.scheduling import commands, machine, slurm
 from econoise.store import shards
 
 QUICK_SECONDS = 20
+MACHINE_MB = machine.memory_mb()
 
 jobs = {(*key, job.name): job for key, grid in grids.items() for job in grid.jobs}
 
@@ -53,3 +55,22 @@ def memory_mb(wildcards, attempt):
 def minutes(wildcards, attempt):
     """Three times the estimate, since nodes differ, and five minutes to start and compile."""
     return 2 ** (attempt - 1) * math.ceil(5 + 3 * job_of(wildcards).seconds / 60)
+
+
+def local_mb(*own_jobs):
+    """A job that is larger than the machine runs alone."""
+    return min(max(job.memory_mb for job in own_jobs), MACHINE_MB)
+
+
+def define_step(server=None):
+    shell.prefix(commands.step_function(server, IN_CONDA).replace("{", "{{").replace("}", "}}"))
+
+
+define_step()
+slurm.install(Path(RESULTS), commands.step_function(in_conda=IN_CONDA))
+if "local_mb" not in workflow.global_resources:
+    workflow.register_resource("local_mb", MACHINE_MB)
+
+
+resource_scopes:
+    local_mb="local",

@@ -1,19 +1,3 @@
-def reported_papers(wildcards):
-    return json.dumps(
-        [
-            {
-                "name": name,
-                "title": paper.title,
-                "citation": paper.citation,
-                "judged": bool(paper.claims),
-                "studies": main_studies_of(name),
-                "figures": {figure: drawn.studies for figure, drawn in paper.figures.items()},
-            }
-            for name, paper in project.papers.items()
-        ]
-    )
-
-
 rule html_report:
     """One page that opens offline: verdicts, figures with their captions and data, and provenance."""
     input:

@@ -14,6 +14,7 @@ rule simulate:
     resources:
         mem_mb=memory_mb,
         runtime=minutes,
+        local_mb=lambda wildcards: local_mb(job_of(wildcards)),
     shell:
         "step simulate {input.grid:q} {output.shard:q} 2> {log:q}"
 

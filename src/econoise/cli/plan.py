@@ -7,19 +7,15 @@ from rich.console import Console
 from rich.table import Table
 
 from econoise.errors import InputError
+from econoise.scheduling.progress import duration
 from econoise.studies.grid import Grid
-from econoise.studies.project import PRESETS, ROOT, load_project, read_settings, single_study
+from econoise.studies.project import ROOT, load_project, presets, read_settings, single_study
 from econoise.studies.study import read_study
 from econoise.studies.yaml_input import read_yaml
 
 # What the steps cost apart from simulating: starting a process, and drawing.
-_JOB_SECONDS, _TABLE_SECONDS, _FIGURE_SECONDS, _COMPILE_SECONDS = 1.0, 0.7, 2.5, 3.0
+_JOB_SECONDS, _TABLE_SECONDS, _FIGURE_SECONDS, _COMPILE_SECONDS = 0.3, 0.1, 1.0, 3.0
 _FILE_BYTES, _FIGURE_BYTES = 6e3, 2.5e5
-
-
-def duration(seconds: float) -> str:
-    unit, name = (1, "s") if seconds < 100 else (60, "min") if seconds < 6000 else (3600, "h")
-    return f"{max(seconds / unit, 1):,.0f} {name}"
 
 
 def _size(count: float) -> str:
@@ -31,7 +27,7 @@ def slurm_batch_seconds() -> float:
 
 
 def show(study: str | None, preset: str | None, overlay: str | None, slurm: bool, batch_seconds: float | None) -> None:
-    if study and study in PRESETS and not Path(study).is_file():
+    if study and study in presets() and not Path(study).is_file():
         study, preset = None, study
     if study and (preset or overlay):
         raise InputError("Give either a study file, or a preset with its overlay.")

@@ -1,20 +1,20 @@
 """`econoise run`: one study through the workflow."""
 
+import contextlib
+import io
 import json
-import subprocess
-import time
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TimeElapsedColumn
-
 from econoise.atomic import write_text
-from econoise.store import out_folder
 from econoise.cli.launch import snakemake_command
-from econoise.cli.plan import duration, slurm_batch_seconds
-from econoise.errors import EconoiseError
-from econoise.steps import lock, logs
+from econoise.cli.plan import slurm_batch_seconds
+from econoise.errors import InputError
+from econoise.scheduling import server
+from econoise.scheduling.progress import duration
+from econoise.steps import lock
+from econoise.store import out_folder
 from econoise.studies.grid import Grid
 from econoise.studies.project import OWN, read_settings, single_study
 from econoise.studies.study import read_study
@@ -27,65 +27,67 @@ def counted(number: int, noun: str) -> str:
 def run_study(
     path: Path, out: Path, cores: int | None, slurm: bool, batch_seconds: float | None, extra: Sequence[str]
 ) -> None:
+    """The workflow itself publishes to `out`, so a dry run, or any other that stops short, publishes nothing."""
+    server.start()  # It loads the libraries meanwhile.
     study = read_study(path)
     settings = read_settings({"stored_study": "study.json", "batch_seconds": batch_seconds})
     project = single_study(study, settings)
     cores_option = [f"--{'local-cores' if slurm else 'cores'}={cores}"] if cores else []
-    command = snakemake_command(slurm, ["--configfile=settings.json", *cores_option, *extra])
+    filmed = bool(project.papers[OWN].movies)
+    targets = ["publish_plot", *["publish_movie"] * filmed]
+    command = snakemake_command(slurm, [*targets, "--configfile=settings.json", *cores_option, *extra])
     tables = [Path(table) for table in project.tables(OWN, OWN)]
-    plots = [Path("figures", OWN, OWN, f"plot.{suffix}") for suffix in ("png", "pdf")]
-    out_folder.check_free(out, [file.name for file in tables + plots])
+    out_folder.check_free(out, [*(table.name for table in tables), *out_folder.PLOTS[: 2 + filmed]])
 
     work = out_folder.work_folder(out)
     lock.hold(work)
-    lock.wait_for(work / "results" / OWN)
-    for table in tables:
-        if not out_folder.is_ours(work / table):  # Damaged since it was made; its shards can remake it.
-            (work / table).unlink(missing_ok=True)
+    out_folder.begin(work, out)
     write_text(work / "study.json", json.dumps(study.description))
     write_text(work / "settings.json", settings.model_dump_json(exclude_none=True))
-
     folder = work / project.folder(OWN, OWN)
     grid = Grid.resumed(study, folder, batch_seconds, slurm_batch_seconds() if slurm else None)
-    runs, jobs = counted(len(study.points) * study.replicates, "run"), counted(len(grid.jobs), "job")
-    print(f"{study.experiment.name}: {runs} in {jobs}, about {duration(grid.seconds)} on one core.")
-    started = time.time()
-    with (work / "snakemake.log").open("w") as log:
-        process = subprocess.Popen(command, cwd=work, stdout=log, stderr=subprocess.STDOUT)
-        try:
-            _show_progress(lambda: process.poll() is None, grid, folder)
-        finally:
-            process.wait()
-    if process.returncode:
-        raise EconoiseError(_failure(logs.messages(work / "results" / OWN / "logs", started), work / "snakemake.log"))
-    if {"-n", "--dry-run"} & set(extra):
-        print((work / "snakemake.log").read_text())
-        return
-    out_folder.publish([work / file for file in tables + plots], out)
-    print("Wrote", *(f"  {out / file.name}" for file in tables + plots), sep="\n")
+    for table in (work / table for table in tables):
+        if table.exists() and not _is_current(table, grid):
+            table.unlink()
+    print(_to_do(grid, folder), flush=True)
+    with contextlib.chdir(work):
+        if not _snakemake(command[command.index("snakemake") + 1 :]):
+            sys.exit(1)
 
 
-def _show_progress(running: Callable[[], bool], grid: Grid, folder: Path) -> None:
-    """A bar on a terminal; elsewhere a line whenever a job ends."""
-    console, shown = Console(stderr=True), 0
-    columns = ("{task.completed} of {task.total} jobs", BarColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task("", total=len(grid.jobs))
-        while running():
-            time.sleep(0.2)
-            try:
-                since = grid.file(folder).stat().st_mtime
-                done = sum(shard.stat().st_mtime >= since for shard in folder.glob("shards/*.parquet"))
-            except OSError:
-                continue
-            progress.update(task, completed=done)
-            if done != shown and not console.is_terminal:
-                console.print(f"{done} of {len(grid.jobs)} jobs done")
-            shown = done
+def _is_current(table: Path, grid: Grid) -> bool:
+    """Its shards can remake one that is damaged, or that only Snakemake takes for new."""
+    from econoise.store import parquet
+
+    try:
+        description = parquet.describe(table)
+    except InputError:
+        return False
+    return json.dumps([description["study"], description["code"]]) == json.dumps([grid.study, grid.code])
 
 
-def _failure(said: str, snakemake_log: Path) -> str:
-    """What the failed jobs said or, if none said anything, the end of Snakemake's own log."""
-    text = said or "\n".join(snakemake_log.read_text().splitlines()[-15:])
-    cause = text.removeprefix("Error: ") or "The run stopped without a message; the disk may be full."
-    return f"{cause}\nFinished jobs are kept, and the same command resumes. The full log is {snakemake_log}."
+def _to_do(grid: Grid, folder: Path) -> str:
+    jobs, total = grid.unfinished(folder), len(grid.points) * grid.study["replicates"]
+    runs = sum(len(points) * (last - first) for job in jobs for points, first, last in job.work)
+    seconds = duration(sum(job.seconds for job in jobs))
+    parts = [f"{counted(runs, 'run')} in {counted(len(jobs), 'job')}, about {seconds} on one core"] * bool(runs)
+    parts += [f"{counted(total - runs, 'run')} kept from before"] * (runs < total)
+    return f"{grid.experiment.name}: {'; '.join(parts)}."
+
+
+def _snakemake(arguments: list[str]) -> bool:
+    """In this process, which has half of its libraries loaded already."""
+    from snakemake import cli
+    from snakemake.exceptions import print_exception
+
+    said = io.StringIO()
+    try:
+        with contextlib.redirect_stderr(said):  # It names the profile, which is our business.
+            parser, options = cli.parse_args(arguments)
+        return bool(cli.args_to_api(options, parser))
+    except SystemExit:
+        print(said.getvalue().strip().rpartition("\n")[2], file=sys.stderr)
+        raise
+    except Exception as error:
+        print_exception(error)
+        return False

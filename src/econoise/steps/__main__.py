@@ -17,19 +17,25 @@ class _NoPandas(MetaPathFinder):
             raise ModuleNotFoundError(name)
 
 
-if sys.argv[1] in ("simulate", "aggregate"):
-    sys.meta_path.insert(0, _NoPandas())
+def main(name: str, *arguments: str) -> None:
+    if name in ("simulate", "aggregate") and not project_code.folder():  # A project's experiments may use it.
+        sys.meta_path.insert(0, _NoPandas())
+    try:
+        # Importing makes millions of objects and no garbage. Left alone, the collector would walk them again and again.
+        gc.disable()
+        step = importlib.import_module(f"econoise.steps.{name}")
+        gc.freeze()
+        gc.enable()
+        with project_code.mistakes():
+            step.main(*arguments)
+        gc.freeze()  # Nor need it walk them at exit.
+    except EconoiseError as error:
+        sys.exit(f"Error: {error}")
+    except MemoryError:
+        sys.exit("Error: out of memory. Make the runs smaller, use fewer --cores, or use a larger machine.")
+    except OSError as error:
+        sys.exit(f"Error: {error}. Mend this, and run again.")
 
-try:
-    # Importing makes millions of objects and no garbage. Left alone, the collector would walk them again and again.
-    gc.disable()
-    step = importlib.import_module(f"econoise.steps.{sys.argv[1]}")
-    gc.freeze()
-    gc.enable()
-    with project_code.mistakes():
-        step.main(*sys.argv[2:])
-    gc.freeze()  # Nor need it walk them at exit.
-except EconoiseError as error:
-    sys.exit(f"Error: {error}")
-except (OSError, MemoryError) as error:
-    sys.exit(f"Error: {str(error) or 'out of memory'}. Mend this, and run again.")
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

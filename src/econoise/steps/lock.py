@@ -3,7 +3,6 @@
 The operating system drops this lock when its holder dies, so a killed run needs no `snakemake --unlock`.
 """
 
-import contextlib
 import fcntl
 import os
 from pathlib import Path
@@ -22,13 +21,3 @@ def hold(folder: Path) -> None:
         raise InputError(f"Another run is writing to {folder}. Wait for it to end, or stop it.") from None
     except OSError:
         pass  # Some cluster file systems have no locks. Writes are atomic all the same.
-
-
-def wait_for(folder: Path) -> None:
-    """Return once nothing holds `folder`, such as a Snakemake that outlived the command which started it."""
-    with contextlib.suppress(OSError), (folder / ".lock").open("r+") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            print(f"Waiting for an earlier run in {folder} to end.", flush=True)
-            fcntl.flock(file, fcntl.LOCK_EX)

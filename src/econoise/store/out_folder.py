@@ -5,15 +5,18 @@ copied out, and replace only files that say in their own contents that econoise 
 """
 
 import filecmp
+import json
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from econoise.atomic import atomic, remove_partial
+from econoise.atomic import atomic, remove_partial, write_text
 from econoise.errors import InputError
-from econoise.store import parquet
 
-_STAMPS = {".png": b"Software\0econoise", ".pdf": b"/Creator (econoise)"}
+PUBLISHED = "tables-published"
+PLOTS = ("plot.png", "plot.pdf", "plot.gif")
+_STAMPS = {".png": b"Software\0econoise", ".pdf": b"/Creator (econoise)", ".gif": b"!\xfe\x08econoise"}
+_PLACE = "out.json"
 _MARKER = "econoise-work-folder"
 
 
@@ -22,6 +25,8 @@ def is_ours(path: Path) -> bool:
         return False
     if path.suffix in _STAMPS:
         return _STAMPS[path.suffix] in path.read_bytes()
+    from econoise.store import parquet  # Slow to import, and a first run finds no table.
+
     try:
         parquet.describe(path)
     except InputError:
@@ -52,11 +57,23 @@ def work_folder(out: Path) -> Path:
     return work
 
 
-def publish(files: Iterable[Path], out: Path) -> None:
+def begin(work: Path, out: Path) -> None:
+    """Leave word for `publish`, which is called from inside the work folder."""
+    (work / PUBLISHED).unlink(missing_ok=True)
+    write_text(work / _PLACE, json.dumps([str(out.absolute()), str(out)]))
+
+
+def publish(work: Path, files: Sequence[Path]) -> list[Path]:
+    """Return the copies as the user would name them. No plot is left beside tables that it does not show."""
+    out, named = map(Path, json.loads((work / _PLACE).read_bytes()))
+    check_free(out, [file.name for file in files])
     for file in files:
         target = out / file.name
-        check_free(out, [file.name])
         remove_partial(target)
         if not (target.exists() and filecmp.cmp(file, target, shallow=False)):
             with atomic(target) as temporary:
                 shutil.copyfile(file, temporary)
+            for plot in (out / name for name in PLOTS if file.name not in PLOTS):
+                if is_ours(plot):
+                    plot.unlink()
+    return [named / file.name for file in files]

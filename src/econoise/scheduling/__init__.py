@@ -1,0 +1,1 @@
+"""How jobs are started, watched and reported: on this machine, and through Slurm."""

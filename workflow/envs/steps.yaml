@@ -1,0 +1,17 @@
+# The jobs' environment under `--sdm conda`. They import econoise itself from where Snakemake does.
+# A test keeps this list in step with environment.yml.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - jinja2>=3.1
+  - matplotlib>=3.10
+  - numba>=0.68,<0.69
+  - numpy>=2.2
+  - pandas>=2.2
+  - pillow>=11
+  - pyarrow>=19.0.1
+  - pydantic>=2.11
+  - pyyaml>=6
+  - scipy>=1.15
