@@ -12,7 +12,8 @@ import numpy as np
 
 from econoise.arrays import Array
 from econoise.models.compiled import call, call_between
-from econoise.numerics.jit import inline, kernel, leaf, u64
+from econoise.numerics.jit import inline, kernel, u64
+from econoise.numerics.prefetch import prefetch
 from econoise.numerics.scalar_random import uniform
 from econoise.solvers.lattice.network.groups import Groups, choose, no_groups, place, total_ceiling
 from econoise.solvers.lattice.network.rules import BAD_RATE, FINE, NO_BOUND, OVER_LIMIT, ROUNDING, Reactions, Rules
@@ -90,7 +91,28 @@ def _regroup(field: _Field, site: int) -> None:
     place(field.groups, site, rate)
 
 
-@leaf
+@inline
+def _fetch(array: Array, site: int) -> None:
+    prefetch(array, u64(site) * u64(array.strides[0] // array.itemsize))
+
+
+@inline
+def _fetch_site(field: _Field, site: int) -> None:
+    _fetch(field.counts, site)
+    _fetch(field.neighbours, site)
+    _fetch(field.rates, site)
+    _fetch(field.groups.group_of, site)
+    _fetch(field.groups.slot_of, site)
+
+
+@inline
+def _fetch_around(field: _Field, site: int) -> None:
+    """On a large lattice, waiting for these one after another would take most of the time."""
+    for direction in range(field.neighbours.shape[1]):
+        _fetch_site(field, field.neighbours[site, u64(direction)])
+
+
+@inline
 def _touch(field: _Field, reactions: Reactions, state: Array, t: float, until: float, site: int) -> bool:
     """Compute the rates that depend on a site. Returns whether they are valid."""
     rates, work = field.rates, field.work
@@ -180,6 +202,8 @@ def _advance(
         if t >= stop:
             return FINE, stop, events, doubts
         site, ceiling = choose(field.groups, ceiling * uniform(luck))
+        _fetch_site(field, site)
+        _fetch_around(field, site)
         reaction, neighbour = _reaction_at(field, reactions, state, t, site, ceiling * uniform(luck))
         if reaction == _INVALID:
             return BAD_RATE, t, events, doubts
@@ -187,6 +211,8 @@ def _advance(
         if reaction < 0:
             continue
         events += 1
+        if reactions.mutual and reaction >= reactions.on_site:
+            _fetch_around(field, neighbour)
         least = most = changed_here = changed_there = 0
         for index in range(species):
             here, there = reactions.changes[u64(reaction), index], reactions.changes[u64(reaction), species + index]
@@ -198,8 +224,7 @@ def _advance(
             most = max(most, field.totals[index])
         if least < 0 or most > limit:
             return (OVER_LIMIT if most > limit else BAD_RATE), t, events, doubts
-        if (changed_here and not _touch(field, reactions, state, t, until, site)) or (
-            changed_there and not _touch(field, reactions, state, t, until, neighbour)
-        ):
-            return NO_BOUND, t, events, doubts
+        for end in range(changed_here == 0, 1 + (changed_there != 0)):
+            if not _touch(field, reactions, state, t, until, neighbour if end else site):
+                return NO_BOUND, t, events, doubts
     return FINE, t, events, doubts
