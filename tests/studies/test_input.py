@@ -138,7 +138,7 @@ def test_yamls_keywords_can_name_species(read):
 
 
 def test_a_description_is_itself_the_same_study():
-    sweep = [{"reactions.0.rate": [1, 2], "duration": 5}, {"species.X": [7]}]
+    sweep = [{"reactions.0.rate": [1, 2], "duration": 5}, {"species.X": [7], "reactions.0.period": 3}]
     study = check_study({"experiment": "network_trajectories", "parameters": NETWORK, "sweep": sweep}, "study")
     again = check_study(study.description, "study")
     assert (again.points, again.description) == (study.points, study.description)

@@ -94,7 +94,7 @@ def _check(outline: _Outline, folder: Path) -> Study:
         many = f"{count:,}" if count < 1e18 else "over 1e18"
         raise InputError(f"sweep: {many} grid points are more than the limit of {MOST_POINTS:,}.")
     grids = [{key: _values(key, axis) for key, axis in grid.items()} for grid in axes]
-    keys, points, checked = sweep.swept_keys({"sweep": grids}), [], []
+    keys, points, checked, costs = sweep.swept_keys({"sweep": grids}), [], [], []
     if "constants" in experiment.parameters.model_fields:
         parameters = inline_files(parameters, folder)
         if swept := [key.partition(".")[2] for key in keys if key.startswith("constants.")]:
@@ -109,7 +109,10 @@ def _check(outline: _Outline, folder: Path) -> Study:
         raise InputError(f"sweep.{min(clash)}: its column would clash with the species of that name; rename that.")
 
     for grid in grids:
-        found = [_point(experiment, parameters, v) for v in sweep.swept_values({"sweep": [grid]})]
+        found = []
+        for values in sweep.swept_values({"sweep": [grid]}):
+            found.append(_point(experiment, parameters, values))
+            costs.append(_cost(found[-1]))  # At once, while its model is at hand.
         dumps = [point.model_dump(mode="json") for point in found]
         checked.append(
             {key: list(dict.fromkeys(sweep.value_at(d, key) for d in dumps)) for key in grid | dict.fromkeys(keys)}
@@ -124,7 +127,7 @@ def _check(outline: _Outline, folder: Path) -> Study:
         "replicates": replicates,
         "seed": outline.seed if experiment.stochastic else 0,
     }
-    return Study(experiment, description, points, [_cost(point) for point in points])
+    return Study(experiment, description, points, costs)
 
 
 def _axes(axes: Any) -> dict[str, Any]:
@@ -136,8 +139,8 @@ def _axes(axes: Any) -> dict[str, Any]:
         if isinstance(values, dict):
             values = validate(_Range, values, partial(_dotted, f"sweep.{key}"))
         elif not isinstance(values, list | tuple | range) and not np.ndim(values):
-            values = [values]
-        if not len(values) or (isinstance(values, list) and len(values) == 1 and values[0] is None):
+            values = [] if values is None else [values]
+        if not len(values):
             raise InputError(f"sweep.{key}: the sweep is empty; give at least one value.")
         found[str(key)] = values
     return found

@@ -92,3 +92,14 @@ def test_swailem_and_taeubers_equations_agree_with_their_own_solver():
     found = econoise.run("model_attractor", keys, sweep={"constants.T": [60, 80]})["attractor"]
     assert (list(found["kind"]), found["cycles"][0]) == (["periodic", "chaotic"], 4)
     assert 80 * found["lyapunov"][1] == pytest.approx(0.29, abs=4.5 * 80 * found["lyapunov_error"][1])
+
+
+def test_a_neutral_cycle_has_an_exponent_of_zero_within_its_error():
+    found = settle({"x": 1, "y": 2}, {"x": "x * (1 - y)", "y": "y * (x - 1)"})
+    assert abs(found["lyapunov"]) < 2 * found["lyapunov_error"] < 2e-3
+
+
+def test_a_heteroclinic_cycle_is_not_taken_for_a_periodic_one():
+    equations = {a: f"{a} * (1 - {a} - 0.8 * {b} - 2 * {c})" for a, b, c in ("xyz", "yzx", "zxy")}
+    with pytest.raises(econoise.ComputationError, match="heteroclinic"):
+        settle({"x": 0.5, "y": 0.4, "z": 0.1}, equations)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
@@ -20,6 +21,8 @@ _LOGISTIC = [
     {"equation": "2 X -> X", "rate": 0.02},
 ]
 _NAMED = "names with numbers or expressions"
+_latest: list[tuple["Modelled", Model]] = []
+"""The last model built, with its parameters. It is wanted again and again, but a sweep has too many to keep."""
 
 
 class Modelled(Parameters):
@@ -47,7 +50,11 @@ class Modelled(Parameters):
     record: tuple[str, ...] | None = parameter(None, "Further columns.", seeds=False, allowed="a list of names")
 
     def model(self) -> Model:
-        return build(dict(self))
+        owner, model = _latest[0] if _latest else (None, None)
+        if owner is not self or model is None:
+            model = build(vars(self))
+            _latest[:] = [(self, model)]
+        return replace(model, start=model.start.copy())
 
     def check(self, model: Model) -> None:
         """Raise ValueError, which InputError is, if the method cannot take the model. It runs for every point."""

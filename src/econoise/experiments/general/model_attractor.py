@@ -59,7 +59,7 @@ class Settings(Modelled):
         "no_exponent": Table(
             "Has a row if the Lyapunov exponent is NaN.",
             {"reason": "Why."},
-            warning="There is no Lyapunov exponent at {count} points; the table `no_exponent` says why.",
+            warning="There is no Lyapunov exponent at {count} of the points; the table `no_exponent` says why.",
         ),
     }
 )

@@ -30,6 +30,7 @@ PROGRESS = np.dtype(
         ("stiff", int),
         ("patience", int),  # Steps until the other method gets a try.
         ("guard", int),
+        ("revived", int),  # The first species that has climbed back from the floor by small steps, or -1.
     ]
 )
 _EPSILON = 2.0**-52
@@ -75,6 +76,18 @@ def _first_turn(system: System, work: Work, now: np.void, h: float, least: float
         short, h = (short, middle) if turned(system, work.values, now["t"] + middle, work.trial) >= 0 else (middle, h)
     _attempt(system, work, now, now["stiff"] > 0, h, state)
     return h
+
+
+@leaf
+def _accept(system: System, work: Work, now: np.void, state: Array) -> None:
+    for i in range(system.size):
+        size = abs(work.trial[i])
+        if state[i] and 0 < size < now["floor"]:
+            state[i], work.sunk[i] = math.copysign(now["floor"], state[i]), 1
+        else:
+            state[i], work.sunk[i] = work.trial[i], work.sunk[i] * (size < 1e-150)
+            if work.sunk[i] and size > 1e-200 and not 0 <= now["revived"] < i:
+                now["revived"] = i
 
 
 @leaf
@@ -140,11 +153,7 @@ def integrate(
             guard = turned(system, work.values, t + h, work.trial)
             bounces = bounces + 1 if h < max(1e-7 * whole, 100 * least) else 0
         now["t"] = t = end if h >= end - t else t + h
-        for i in range(system.size):
-            value = work.trial[i]
-            state[i] = (
-                math.copysign(now["floor"], state[i]) if state[i] and abs(value) < now["floor"] and value else value
-            )
+        _accept(system, work, now, state)
         if guard >= 0 or t >= now["due"]:
             now["due"], now["guard"] = advance(agenda, t, state, luck), guard
             if math.isnan(now["due"]):

@@ -17,7 +17,7 @@ from econoise.models.derivatives import jacobian, rounding
 from econoise.models.expression import apply, variable
 from econoise.models.model import Model
 from econoise.solvers.ode import tangent
-from econoise.solvers.ode.general import Run
+from econoise.solvers.ode.general import Run, revival
 
 _TOLERANCE, _REPEATS = 1e-10, 1e-6
 _ROUNDS = 6
@@ -41,7 +41,9 @@ def attractor(model: Model, drive: float | None, transient: int, count: int) -> 
     follows = tangent.is_differentiable(model) and directions.size > 0
     whole = tangent.perturbed(model, directions) if follows else model
     records = (
-        _strobed(whole, drive, transient, count) if drive else _sectioned(model, whole, directions, transient, count)
+        _strobed(model, whole, drive, transient, count)
+        if drive
+        else _sectioned(model, whole, directions, transient, count)
     )
     for times, wide in records:
         states = wide if len(times) == 1 else np.delete(wide, np.s_[len(model.species) : len(whole.species)], 1)
@@ -58,18 +60,31 @@ def attractor(model: Model, drive: float | None, transient: int, count: int) -> 
         exponent = _slope(times[:: cycle or 1], growth[:: cycle or 1])
         if cycle:
             period = cycle * drive if drive else times[-1] - times[-1 - cycle]
+            # Round a neutral orbit a perturbation grows ever more slowly, which only the two halves can show.
+            early, late = (
+                _slope(*half) for half in zip(*(np.array_split(a[::cycle], 2) for a in (times, growth)), strict=True)
+            )
+            exponent = Estimate(exponent.value, math.hypot(exponent.error, 2 * (early.value - late.value)))
             return Attractor("periodic", cycle, period, exponent, times, states)
         if exponent.value > 4 * exponent.error and exponent.value * (times[-1] - times[0]) > 15:
             return Attractor("chaotic", 0, math.nan, exponent, times, states)
     return Attractor("aperiodic", 0, math.nan, exponent, times, states)
 
 
-def _strobed(model: Model, drive: float, transient: int, count: int) -> Iterator[tuple[Array, Array]]:
-    run = Run(model, _TOLERANCE)
+def _through(run: Run, model: Model, times: Array) -> Array:
+    """The floor under a species would turn its ever deeper troughs into a false cycle."""
+    states = run.through(times)
+    if 0 <= (revived := run.progress["revived"][0]) < len(model.species):
+        raise revival(model.species[revived], run.t)
+    return states
+
+
+def _strobed(model: Model, whole: Model, drive: float, transient: int, count: int) -> Iterator[tuple[Array, Array]]:
+    run = Run(whole, _TOLERANCE)
     for _ in range(_ROUNDS):
         times = drive * (transient + np.arange(count))
         # A hair later, so that rounding cannot put a pulse now before its sample and now after.
-        yield times, run.through(times * (1 + 2e-13))
+        yield times, _through(run, model, times * (1 + 2e-13))
         transient = 2 * (transient + count)
 
 
@@ -82,7 +97,7 @@ def _sectioned(
     wait, scout = 1 / fastest if 0 < fastest < math.inf else 1.0, Run(model, _TOLERANCE)
     peak = np.abs(model.start[:n])
     for _ in range(60):  # Ever longer stretches, until the state is at rest or keeps turning back.
-        states = scout.through(scout.t + wait * np.sqrt(np.arange(1, 513) / 512))
+        states = _through(scout, model, scout.t + wait * np.sqrt(np.arange(1, 513) / 512))
         path, wait = states[:, :n], 2 * wait
         peak = np.maximum(peak, np.abs(path).max(0))
         if _at_rest(model, directions, states[-1], path, peak):
@@ -101,7 +116,7 @@ def _sectioned(
     for _ in range(_ROUNDS):
         times: list[float] = []
         rows: list[Array] = []
-        while len(times) < transient + count and not len(run.through(np.array([run.t + 8 * wait]))):
+        while len(times) < transient + count and not len(_through(run, model, np.array([run.t + 8 * wait]))):
             if run.state[-1] or resets:
                 times.append(run.t)
                 rows.append(run.state[: len(whole.start)].copy())

@@ -39,7 +39,7 @@ class Run:
         self.system = self.free = self.equations.free()
         self.state = np.append(self.model.start, np.zeros(len(self.equations.guards)))
         self.work, self.luck = Work.of(self.system, self.state), seeded(None) if luck is None else luck.copy()
-        self.progress = np.array([(tolerance, floor, 0, math.inf, math.nan, 0, 0, 0, 50, 0)], adaptive.PROGRESS)
+        self.progress = np.array([(tolerance, floor, 0, math.inf, math.nan, 0, 0, 0, 50, 0, -1)], adaptive.PROGRESS)
 
     @property
     def t(self) -> float:
@@ -107,11 +107,15 @@ def solve(model: Model, times: Array, tolerance: float, rng: np.random.Generator
                 break
         previous = species
     if len(risen := np.argwhere(sunk & (errors > 0.9) & (np.abs(species) > 1e-100))):
-        raise ComputationError(
-            f"{model.species[risen[0, 1]]} falls below {_NOTHING:g}, where numbers end, and recovers by "
-            f"t = {times[risen[0, 0]]:g}. Add a little immigration, or write the equation of its logarithm."
-        )
+        raise revival(model.species[risen[0, 1]], times[risen[0, 0]])
     return Solution(states, errors.max(1, initial=0))
+
+
+def revival(species: str, t: float) -> ComputationError:
+    return ComputationError(
+        f"{species} falls below {_NOTHING:g}, where numbers end, and recovers by t = {t:g}, as it does near a "
+        "heteroclinic cycle. Add a little immigration, or write the equation of its logarithm."
+    )
 
 
 def _differences(first: Array, second: Array) -> Array:

@@ -59,12 +59,14 @@ class Work(NamedTuple):
     values: Array
     matrix: Array
     pivots: Array
+    sunk: Array
+    """Which species have been held at the floor."""
 
     @classmethod
     def of(cls, system: System, state: Array) -> Self:
         n, most = system.size, max(len(system.places), len(state), 2 * system.forcings)
         arrays = np.zeros((7, n)), np.zeros(n), np.zeros(most), np.zeros((n, n + 1)), np.zeros(n, np.int64)
-        return cls(state.copy(), state.copy(), *arrays)
+        return cls(state.copy(), state.copy(), *arrays, np.zeros(n))
 
 
 @leaf
