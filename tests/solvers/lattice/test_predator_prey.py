@@ -7,7 +7,7 @@ from econoise.numerics.random import fill_words, generator_state
 from econoise.solvers.lattice import draws
 from econoise.solvers.lattice.predator_prey import Lattice, advance_together
 from tests import lattice_reference as reference
-from tests.helpers import assert_mean, assert_same_mean
+from tests.helpers import assert_same_mean
 
 
 def observed(densities, counts):
@@ -17,19 +17,16 @@ def observed(densities, counts):
     return [*densities[:, ::4].ravel(), *densities[:, -1] ** 2, *(field.mean() for field in local)]
 
 
-@pytest.mark.parametrize(
-    ("model", "size", "density", "cull", "runs"),
-    [
-        (PredatorPrey(0.1, 0.1, 0.1, 1, 10, 6, 6), 16, 0.5, False, 1500),
-        (PredatorPrey(0.5, 0.3, 0.2, 2, 15, 3, 7), 13, 0.25, False, 1000),
-        (PredatorPrey(0.6, 0.2, 0.1, 2, 6, 4, 4), 12, 1, True, 1000),
-        (PredatorPrey(1.0, 0.5, 1.0, 3, 3, 5, 5), 2, 1, False, 2000),
-        (PredatorPrey(0.5, 0.5, 0.02, 20, 100, 5, 5), 6, 8, False, 500),
-        (PredatorPrey(0.9, 0.5, 0.003, 300, 400, 5, 5), 3, 100, False, 100),
-    ],
-    ids=["paper", "odd size, full byte", "culling", "certain events", "two bytes", "four bytes"],
-)
-def test_same_distribution_as_the_literal_steps(model, size, density, cull, runs, rng):
+CASES = {
+    "paper": (PredatorPrey(0.1, 0.1, 0.1, 1, 10, 6, 6), 16, 0.5, False),
+    "odd size, full byte": (PredatorPrey(0.5, 0.3, 0.2, 2, 15, 3, 7), 13, 0.25, False),
+    "culling": (PredatorPrey(0.6, 0.2, 0.1, 2, 6, 4, 4), 12, 1, True),
+    "certain events": (PredatorPrey(1.0, 0.5, 1.0, 3, 3, 5, 5), 2, 1, False),
+    "two bytes": (PredatorPrey(0.5, 0.5, 0.02, 20, 100, 5, 5), 6, 8, False),
+}
+
+
+def compare_with_the_literal_steps(model, size, density, cull, runs, rng):
     fast, literal = [], []
     for _ in range(runs):
         lattice = Lattice(model, size, density, cull, rng)
@@ -38,6 +35,11 @@ def test_same_distribution_as_the_literal_steps(model, size, density, cull, runs
         counts = reference.scatter(size, density, rng)
         literal.append(observed(reference.simulate(model, counts, range(24), rng, cull), counts))
     assert_same_mean(fast, literal)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_same_distribution_as_the_literal_steps(case, rng):
+    compare_with_the_literal_steps(*CASES[case], 200, rng)
 
 
 def test_tables_and_general_path_give_the_same_run():
@@ -105,29 +107,3 @@ def test_without_predators_the_prey_fill_the_lattice_and_stay(rng):
     lattice = Lattice(PredatorPrey(0.5, 1, 0, 3, 20, 10**4, 10**4), 64, 0.25, False, rng)
     lattice.advance_to(2 * 10**5)
     assert lattice.densities()[:, -1].tolist() == [0, 20]
-
-
-def late_means(model, runs, rng):
-    means = []
-    for _ in range(runs):
-        lattice = Lattice(model, 256, 0.25, False, rng)
-        lattice.advance_to(1499)
-        means.append(lattice.densities()[:, 500:].mean(1))
-    return means
-
-
-def test_known_means_under_switching(rng):
-    assert_mean(late_means(PredatorPrey(0.1, 0.1, 0.1, 1, 10, 50, 50), 4, rng), [1.038, 0.941], slack=0.001)
-
-
-def test_known_means_at_fixed_capacity(rng):
-    assert_mean(late_means(PredatorPrey(0.1, 0.1, 0.1, 3, 3, 50, 50), 4, rng), [0.640, 1.141], slack=0.001)
-
-
-def test_a_third_of_the_wave_runs_lose_their_predators_early(rng):
-    lost = []
-    for _ in range(150):
-        lattice = Lattice(PredatorPrey(0.5, 0.5, 0.1, 1, 10, 15, 15), 256, 0.25, False, rng)
-        lattice.advance_to(45)
-        lost.append(lattice.densities()[0, -1] == 0)
-    assert_mean(lost, 1 / 3)

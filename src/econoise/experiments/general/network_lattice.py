@@ -21,6 +21,8 @@ _AXES = ("layer", "row", "column")
 _USUAL_LIMIT = 1e7
 _USUAL_ROWS = 2**20
 """Of one run's snapshots."""
+_LONGEST_GUESS = 36_000
+"""Seconds. Fast reactions may soon run out of reactants, so the start is no ground for refusing a study."""
 
 
 class Lattice(Strict):
@@ -101,7 +103,11 @@ class Settings(Sampled):
         held = (
             space.sites * (50 + 40 * space.dimensions + 24 * species) + rows * (40 + 16 * species) + 50 * self.values()
         )
-        return Cost(5e-4 + 2e-7 * space.sites + each * trials + watching, 4 * self.values() + rows * species / 2, held)
+        return Cost(
+            5e-4 + 2e-7 * space.sites + min(each * trials, _LONGEST_GUESS) + watching,
+            4 * self.values() + rows * species / 2,
+            held,
+        )
 
 
 def _first_capacities(model: Model, space: Space) -> list[float]:

@@ -62,8 +62,11 @@ class Space(NamedTuple):
                 f"{capacity:g} then. Starts are densities here, such as 0.25."
             )
         counts = np.rint(densities * self.sites)
-        if counts.sum() > max(capacity, 0) * self.sites:  # Rounding has overfilled a full lattice.
-            counts = np.diff(np.minimum(np.rint(densities.cumsum() * self.sites), capacity * self.sites), prepend=0)
+        wanted = min(np.rint(densities.sum() * self.sites), max(capacity, 0) * self.sites)
+        if counts.sum() != wanted and max(counts.sum(), wanted) >= capacity * self.sites:
+            # A full lattice must come out just full, so the species that rounding moved most make up the gap.
+            gap = int(wanted - counts.sum())
+            counts[np.argsort(gap * (counts - densities * self.sites), kind="stable")[: abs(gap)]] += np.sign(gap)
         return counts.astype(np.int64)
 
     def scatter(self, individuals: Array, capacity: float, rng: np.random.Generator) -> Array:
