@@ -52,6 +52,7 @@ def test_a_declared_error_is_drawn_as_bars_and_infinite_values_are_said():
     (ax,), caption = drawn(True, t=table(rows), sweep=[{"k": [1, 2, 3]}])
     assert [bar[:, 1].tolist() for bar in ax.collections[0].get_segments()] == [[4.5, 5.5], [5, 7]]
     assert "infinite or undefined" in caption
+    assert ax.lines[0].get_linestyle() == "None"
 
 
 def test_two_swept_parameters_give_a_heat_map_even_of_22500_points():
@@ -77,11 +78,11 @@ def test_survival_allows_for_censored_runs():
 
 
 def test_hints_give_panels_logarithms_and_a_theory():
-    rows = {"species": ["A", "A", "B", "B"], "f": [1, 2, 1, 2], "power": [1, 2, 3, 4], "theory": [5, 6, 7, 8]}
+    rows = {"species": ["A", "A", "B", "B"], "f": [1, 2, 1, 2], "power": [1, 2, 3, 40], "theory": [5, 6, 7, 8]}
     spectrum = table(rows, x="f", by="species", log=("power",), beside={"power": "theory"})
     (_, ax), caption = drawn(spectrum=spectrum, peak=table({"at": [0.125], "at_error": [0.002]}, also=True))
     assert (ax.get_ylabel(), ax.get_yscale()) == ("power of B", "log")
-    assert [line.get_ydata().tolist() for line in ax.lines] == [[3, 4], [7, 8]]
+    assert [line.get_ydata().tolist() for line in ax.lines] == [[3, 40], [7, 8]]
     assert "at = 0.125 ± 0.002" in caption
 
 

@@ -78,6 +78,17 @@ def test_an_overlay_merges_constants_and_names_files_from_its_own_folder(home, t
     assert load_project({"overlay": str(overlay)}).changed == {("seasons", "years")}
 
 
+def test_a_study_may_have_a_file_of_its_own(home):
+    study = home / "short.yaml"
+    study.write_text("experiment: network_trajectories\nparameters:\n  model: models/arrivals.yaml\n  duration: 2")
+    edit(home / PAPER, "studies:", "studies:\n  short: ../short.yaml")
+    short = load_project({"preset": "smoke"}).studies["seasons", "short"]
+    assert (short.points[0].duration, short.points[0].constants["death"], short.replicates) == (2, 4, 4)
+    edit(study, "duration", "duraton")
+    with pytest.raises(InputError, match=r"^mine/short.yaml: line 4: parameters.duraton"):
+        load_project({"preset": "smoke"})
+
+
 def test_an_overlay_cannot_fix_a_swept_constant(home, tmp_path):
     edit(home / PAPER, "replicates: 32", "sweep: {constants.arrivals: [1, 2]}")
     (tmp_path / "idea.yaml").write_text("seasons: {years: {parameters: {constants: {arrivals: 2}}}}")

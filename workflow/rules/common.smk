@@ -70,6 +70,7 @@ def paper_outputs(*papers):
     """The grids are named outright: Snakemake would not miss one that only an existing table needs."""
     return [
         *(str(grids[key].file(project.folder(*key))) for key in project.main_studies if key[0] in papers),
+        *(table for key in project.main_studies if key[0] in papers for table in project.tables(*key)),
         *figure_files(*papers),
         *(f"{RESULTS}/{paper}/claims.parquet" for paper in papers if project.papers[paper].claims),
     ]

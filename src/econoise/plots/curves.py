@@ -64,8 +64,13 @@ def _curves(view: View, x: str, quantity: tuple[str, Any], parts: list[tuple[str
         compared = y in view.hint("beside", {})
         style = line(index, label=entry(label or compared * y))
         style |= {"linestyle": "-"} if compared else {}
-        if len(centre) <= _MOST_MARKERS and (x in view.varied or error is not None or len(centre) == 1):
-            ax.errorbar(centre.index, centre, error, marker=MARKERS[index], elinewidth=0.6, **style)
+        if len(parts) == 1 and y not in view.declared:  # Each species has the colour that it has on a lattice.
+            style["color"] = COLOURS[view.columns.index(y) % len(COLOURS)]
+        few = len(centre) <= _MOST_MARKERS
+        gaps = x in view.varied and len(centre) < len(part.values(x))
+        if gaps or (few and (x in view.varied or error is not None or len(centre) == 1)):
+            style |= {"linestyle": "none"} if gaps else {}  # A line would make up values where there are none.
+            ax.errorbar(centre.index, centre, error, marker=MARKERS[index] if few else ".", elinewidth=0.6, **style)
         else:
             ax.plot(centre, **style)
             if error is not None:

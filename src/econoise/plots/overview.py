@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,10 +12,17 @@ from econoise.kit.results import Result
 from econoise.plots import curves, fields, scalars
 from econoise.plots.view import Panel, View, add_legend, plain
 
-_ROW_HEIGHT = 2.3
+_ROW_HEIGHT, _FLAT_HEIGHT, _LABELS = 2.3, 1.5, 0.45
+"""In inches: a row of panels, a row with one time series, and the share of either that its labels take."""
 _LINE_HEIGHT = 0.14
 _LETTERS_PER_INCH = 19
 _FEW_CURVES = 6
+
+
+class Row(NamedTuple):
+    panels: list[Panel]
+    columns: int
+    height: float
 
 
 def figure(result: Result) -> Plate:
@@ -22,10 +30,8 @@ def figure(result: Result) -> Plate:
     # Beside something that is worth a picture, a lone number is better read than drawn.
     stated = [view for view in views if _is_plain(view) and scalars.stated(view)]
     stated = stated if len(stated) < len(views) else []
-    blocks = [
-        (panels, _columns(view, len(panels))) for view in views if view not in stated if (panels := _panels(view))
-    ]
-    fig = _draw(blocks or [([_nothing], 1)])
+    rows = [row for view in views if view not in stated for row in _rows(view, _panels(view))]
+    fig = _draw(rows or [Row([_nothing], 1, _ROW_HEIGHT)])
 
     sentences = [f"{result.study['experiment']}: {', '.join(view.table for view in views) or 'no rows'}."]
     sentences += [f"{'; '.join(scalars.stated(view))}." for view in stated]
@@ -79,28 +85,30 @@ def _panels(view: View) -> list[Panel]:
     return [panel for pair in pairs for panel in pair]
 
 
-def _columns(view: View, count: int) -> int:
-    """Where each point of a sweep has its own panels, they make a row."""
+def _rows(view: View, panels: list[Panel]) -> list[Row]:
+    """A few time series are stacked. Where each point of a sweep has its own panels, they make a row."""
+    count, quantities, height = len(panels), len(view.quantities), _ROW_HEIGHT
     if fields.is_field(view.declared):
-        return min(count, 3)
-    if not view.hint("x") and count > len(view.quantities):
-        return 2
-    if count > len(view.quantities) and 2 <= len(view.quantities) <= 4:
-        return len(view.quantities)
-    return 2 if count == 4 else min(count, 3)
+        columns = min(count, 3)
+    elif view.hint("x") == "time" and 1 < count <= 4 and quantities in (1, count):
+        columns, height = 1, _FLAT_HEIGHT
+    elif count > quantities and (not view.hint("x") or 2 <= quantities <= 4):
+        columns = quantities if view.hint("x") else 2
+    else:
+        columns = 2 if count == 4 else min(count, 3)
+    return [Row(panels[i : i + columns], columns, height) for i in range(0, count, columns or 1)]
 
 
-def _draw(blocks: list[tuple[list[Panel], int]]) -> Figure:
-    """Each table has rows of its own, but two with one panel each stand side by side."""
-    if [len(panels) for panels, _ in blocks] == [1, 1]:
-        blocks = [(blocks[0][0] + blocks[1][0], 2)]
-    rows = [(panels[i : i + columns], columns) for panels, columns in blocks for i in range(0, len(panels), columns)]
-    widest = math.lcm(*(columns for _, columns in rows))
-    fig = Figure(figsize=(PAGE if widest > 1 else 1.5 * COLUMN, _ROW_HEIGHT * len(rows) + 0.5), layout="constrained")
-    cells, axes = fig.add_gridspec(len(rows), widest), []
-    for row, (panels, columns) in enumerate(rows):
-        for column, panel in enumerate(panels):
-            axes.append(fig.add_subplot(cells[row, column * widest // columns : (column + 1) * widest // columns]))
+def _draw(rows: list[Row]) -> Figure:
+    if [(row.columns, row.height) for row in rows] == [(1, _ROW_HEIGHT)] * 2:
+        rows = [Row(rows[0].panels + rows[1].panels, 2, _ROW_HEIGHT)]
+    widest, heights = math.lcm(*(row.columns for row in rows)), [row.height for row in rows]
+    fig = Figure(figsize=(PAGE if widest * len(rows) > 1 else 1.5 * COLUMN, sum(heights) + 0.5), layout="constrained")
+    cells, axes = fig.add_gridspec(len(rows), widest, height_ratios=[height - _LABELS for height in heights]), []
+    for index, row in enumerate(rows):
+        span = widest // row.columns
+        for column, panel in enumerate(row.panels):
+            axes.append(fig.add_subplot(cells[index, column * span : (column + 1) * span]))
             panel(axes[-1])
     add_legend(fig, axes)
     return fig

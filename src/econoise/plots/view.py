@@ -98,7 +98,8 @@ class View:
         if not is_numeric_dtype(np.asarray(values)) or not (np.asarray(values) > 0).any():
             return False
         if column in self.hint("log", ()):
-            return True
+            positive = np.asarray(values)[np.asarray(values) > 0]
+            return bool(positive.max() > 5 * positive.min())  # Less than that has no round numbers for ticks.
         low, middle, high = np.quantile(np.asarray(values, float), [0, 0.5, 1])
         return bool(guess and low > 0 and high > 30 * low and middle < 0.3 * high)
 

@@ -12,6 +12,12 @@ from econoise.studies.paper import paper_files, read_paper
 _SHRINK = 2.2
 
 
+def reduce_picture(source: Path, target: Path) -> None:
+    with Image.open(source) as image, atomic(target) as temporary:
+        size = (round(image.width / _SHRINK), round(image.height / _SHRINK))
+        image.convert("RGB").resize(size, Image.Resampling.LANCZOS).save(temporary, "PNG", optimize=True)
+
+
 def main(label: str, docs: str) -> None:
     command = "econoise reproduce --project . gallery" if project_code.folder() else "./run snakemake gallery"
     lines = ["# Gallery", "", f"Every figure of the `{label}` preset, reduced. `{command}` rebuilds this page."]
@@ -20,10 +26,7 @@ def main(label: str, docs: str) -> None:
         lines += ["", f"## {name}", "", " ".join(f"{text}." for text in (paper.title, paper.citation) if text)]
         for figure in paper.figures:
             source, small = Path("figures", label, name, f"{figure}.png"), f"gallery/{name}-{figure}.png"
-            with Image.open(source) as image, atomic(Path(docs, small)) as temporary:
-                size = (round(image.width / _SHRINK), round(image.height / _SHRINK))
-                reduced = image.convert("RGB").resize(size, Image.Resampling.LANCZOS)
-                reduced.save(temporary, "PNG", optimize=True)
+            reduce_picture(source, Path(docs, small))
             caption = (
                 source.with_suffix(".txt").read_text(encoding="utf-8").strip().replace("*", r"\*").replace("_", r"\_")
             )

@@ -53,7 +53,7 @@ def anchored(study: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 def _section(values: Any, where: str, known: list[str] | None = None) -> dict[str, Any]:
     if not isinstance(values, dict):
-        raise InputError(f"{where.rstrip('.') or 'the file'}: expected keys with values, not {brief(values)}.")
+        raise InputError(f"{where.rstrip('.')}: expected keys with values, not {brief(values)}.".removeprefix(": "))
     for key in values:
         if known and key not in known:
             raise InputError(f"{where}{key}: unknown key. {suggestion(key, known)}")

@@ -5,12 +5,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from econoise import experiments, project_code
 from econoise.errors import InputError, suggestion
 from econoise.kit.experiments import Strict
-from econoise.studies.overlay import EVERY, _section
+from econoise.studies.overlay import EVERY, _section, anchored
 from econoise.studies.places import Place, located
 from econoise.studies.validation import validate
 from econoise.studies.variants import Varied
@@ -44,6 +44,11 @@ class Paper(Varied):
     studies: dict[str, dict[str, Any]]
     figures: dict[str, Drawing] = Field(default_factory=dict)
     movies: dict[str, Movie] = Field(default_factory=dict)
+    _places: dict[str, Place] = PrivateAttr(default_factory=dict)
+
+    def place(self, study: str) -> Place:
+        """Where a study is written: in the paper's file, or in one of its own."""
+        return self._places[study]
 
     @property
     def main_studies(self) -> list[str]:
@@ -90,28 +95,46 @@ def read_paper(name: str) -> Paper:
             raise InputError("each file in config/ is a paper, with a title and studies. Keep other files elsewhere.")
         if project_code.folder():
             check_paper_name(name)
+        places = {}
+        if isinstance(values, dict) and isinstance(values.get("studies"), dict):
+            places = {study: _place(path, study, given) for study, given in values["studies"].items()}
+            values["studies"] = {study: _study(places[study], given) for study, given in values["studies"].items()}
         paper = validate(Paper, values, str)
-        _check_studies(paper)
+        paper._places.update(places)
+        _check_names(paper)
         _check_code(paper)
     return paper
 
 
-def _check_studies(paper: Paper) -> None:
-    """As far as presets and overlays rely on. The rest is checked once they are applied."""
+def _place(paper: Path, study: str, given: Any) -> Place:
+    if not isinstance(given, str):
+        return Place(paper, f"studies.{study}")
+    if not (file := paper.parent / given).is_file():
+        raise InputError(f"studies.{study}: expected a study or the path of one, and there is no file {given!r}.")
+    return Place(file.resolve())
+
+
+def _study(place: Place, given: Any) -> dict[str, Any]:
+    """It is checked as far as presets and overlays rely on, and in full once they are applied."""
+    experiments.own()  # A mistake in their code is not this study's.
+    study = read_yaml(place.file) if isinstance(given, str) else given
+    with located(place):
+        _section(study, "", ["experiment", "parameters", "sweep", "replicates", "seed"])
+        _section(study.get("parameters") or {}, "parameters.")
+        if "experiment" not in study:
+            raise InputError("experiment: missing; `econoise list` shows them.")
+        try:
+            experiments.get(str(study["experiment"]))
+        except InputError as error:
+            raise InputError(f"experiment: {error}") from None
+    return anchored(study, place.file.parent)
+
+
+def _check_names(paper: Paper) -> None:
     for kind in ("studies", "figures", "movies"):
         for name in getattr(paper, kind):
             if not _NAME.fullmatch(name) or name == EVERY:
                 raise InputError(f"{kind}.{name}: a name may have only letters, digits and _, and is not {EVERY!r}.")
-    for name, study in paper.studies.items():
-        _section(study, f"studies.{name}.", ["experiment", "parameters", "sweep", "replicates", "seed"])
-        _section(study.get("parameters") or {}, f"studies.{name}.parameters.")
-        if "experiment" not in study:
-            raise InputError(f"studies.{name}.experiment: missing; `econoise list` shows them.")
-        experiments.own()  # A mistake in their code is not this study's.
-        try:
-            experiments.get(str(study["experiment"]))
-        except InputError as error:
-            raise InputError(f"studies.{name}.experiment: {error}") from None
 
 
 def _check_code(paper: Paper) -> None:

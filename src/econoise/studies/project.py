@@ -13,7 +13,7 @@ from econoise.errors import InputError, suggestion
 from econoise.kit.experiments import Strict
 from econoise.studies import variants
 from econoise.studies.grid import Grid
-from econoise.studies.overlay import EVERY, anchored, apply_overlay
+from econoise.studies.overlay import EVERY, apply_overlay
 from econoise.studies.paper import (
     PAPERS,
     ROOT,
@@ -32,7 +32,6 @@ from econoise.studies.variants import Plan
 
 __all__ = ["OWN", "PAPERS", "ROOT", "Project", "load_project", "presets", "read_paper", "read_settings", "single_study"]
 
-PRESETS = ("smoke", "standard", "paper")
 OWN = "own"
 """The label, paper and study name under which a user's single study runs."""
 
@@ -109,10 +108,7 @@ def load_project(config: Mapping[str, Any]) -> Project:
     if settings.preset not in presets():
         raise InputError(f"preset: there is no preset {settings.preset!r}. {suggestion(settings.preset, presets())}")
     preset, overlay = presets()[settings.preset], Path(settings.overlay) if settings.overlay else None
-    as_published = {
-        name: {key: anchored(study, config_folder()) for key, study in paper.studies.items()}
-        for name, paper in papers.items()
-    }
+    as_published = {name: paper.studies for name, paper in papers.items()}
     written = apply_overlay(as_published, preset) if preset else as_published
     if settings.preset != "smoke":  # Only that preset departs from the papers.
         as_published = written
@@ -132,9 +128,8 @@ def _add_studies(
     file, changed = paper_files()[paper], set()
     seed = {} if project.settings.seed is None else {"seed": project.settings.seed}
     for name, values in written.items():
-        own = Place(file, f"studies.{name}")
+        own, original = project.papers[paper].place(name), project.papers[paper].studies[name]
         places = [Place(overlay, f"{paper}.{key}") for overlay in overlays for key in (name, EVERY)]
-        original = anchored(project.papers[paper].studies[name], file.parent)
         study = project.studies[paper, name] = checked(values | seed, own, places, original)
         differs = any(values.get(part) != as_published[name].get(part) for part in ("parameters", "sweep"))
         if differs and checked(as_published[name], own).points != study.points:
