@@ -2,9 +2,11 @@ import numpy as np
 
 from econoise.experiments.coexistence._coexistence import Coexisting
 from econoise.kit.experiments import Cost, Table, Tables, experiment, parameter
+from econoise.models.building import build
 
 
 class Settings(Coexisting):
+    payoff: float = parameter(2, "Payoff between species; below 1 they exclude each other.", "μ", gt=0)
     points: int = parameter(41, "Grid points along each axis.", ge=2, le=1000)
 
     def cost(self) -> Cost:
@@ -33,13 +35,14 @@ class Settings(Coexisting):
 )
 def coexistence_flow(p: Settings) -> Tables:
     """The flow and fixed points of two coexisting species (Park et al.)."""
+    from econoise.solvers.paths.hamiltonian import Hamiltonian
     from econoise.solvers.paths.steady_state import settle
 
-    network, alone = p.model.network(), p.model.growth * p.system_size
+    flow, alone = Hamiltonian.of(build(p.model.keys()), [0, 1]), p.model.growth * p.system_size
     grid = np.indices((p.points, p.points)).reshape(2, -1) * 1.2 * alone / (p.points - 1)
-    n_rate, m_rate = np.transpose([network.drift(q) for q in grid.T])
-    fixed = np.array([settle(network, alone * np.array(start)) for start in ((0, 0), (0.1, 0), (0, 0.1), (0.1, 1))])
-    unstable = [(np.linalg.eigvals(network.jacobian(q)).real > 0).sum() for q in fixed]
+    n_rate, m_rate = flow.drift(grid.T).T
+    fixed = np.array([settle(flow, alone * np.array(start)) for start in ((0, 0), (0.1, 0), (0, 0.1), (0.1, 1))])
+    unstable = [(flow.modes(q).real > 0).sum() for q in fixed]
     return {
         "flow": {"n": grid[0], "m": grid[1], "n_rate": n_rate, "m_rate": m_rate, "lyapunov": p.model.lyapunov(*grid)},
         "fixed_points": {"n": fixed[:, 0], "m": fixed[:, 1], "unstable": np.array(unstable)},

@@ -1,9 +1,12 @@
 from collections.abc import Sequence
 from typing import Literal
 
+import numpy as np
+
 from econoise.experiments.coexistence._coexistence import Coexisting
-from econoise.experiments.general.network_extinction_path import TABLES, least_action
+from econoise.experiments.general.network_extinction_path import TABLES, path_columns
 from econoise.kit.experiments import Cost, Tables, experiment, parameter
+from econoise.models.building import build
 
 
 class Settings(Coexisting):
@@ -16,8 +19,21 @@ class Settings(Coexisting):
         return Cost(0.002, 16_000, shared_seconds=0.05 + 0.012 / (self.payoff - 1))
 
 
-@experiment(TABLES, lanes=("frequency",))
+@experiment({name: table for name, table in TABLES.items() if not table.warning}, lanes=("frequency",))
 def extinction_path(points: Sequence[Settings]) -> list[Tables]:
     """The most probable extinction of one of two coexisting species (Park et al.)."""
+    from econoise.solvers.paths.iteration import Route, iterate
+
     p = points[0]
-    return least_action(p.model.network(amplitude=1), p.lost, [point.frequency for point in points], p.iterations)
+    model, alone = build(p.model.keys()), p.model.growth * p.system_size
+    lost = np.array(model.species) == p.lost
+    doomed = (p.model.growth / p.payoff + p.death) / p.birth  # The chance that the line of one invader dies out.
+    route = Route(np.full(2, p.model.abundance), np.where(lost, 0, alone), np.where(lost, doomed, 1))
+    orbit = iterate(model, route, p.iterations)
+    amplitudes = np.array([each.get("amplitude", 0) for each in p.model.keys(amplitude=1)["reactions"]])
+    fixed = {"action": orbit.action, "energy_error": orbit.energy_error}
+    path = path_columns(model.species, orbit.time, orbit.q, orbit.p)
+    return [
+        {"action": fixed | {"log_susceptibility": orbit.action_change(amplitudes, each.frequency)}, "path": path}
+        for each in points
+    ]

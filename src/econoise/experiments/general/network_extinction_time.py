@@ -74,25 +74,22 @@ TABLES = {
 }
 
 
-def _shares(model: Model, species: list[int]) -> Array:
-    """How each species changes with those that are followed; NaN if they do not determine it."""
-    shares = np.linalg.lstsq(model.jumps[:, species], model.jumps)[0]
-    return np.where(np.isclose(model.jumps[:, species] @ shares, model.jumps).all(0), shares, np.nan)
+def _has_gaps(model: Model, species: list[int]) -> bool:
+    return bool(np.isnan(process.all_counts(model, species, model.counts()[species])).any())
 
 
 def _all_species(model: Model, species: list[int], counts: Array) -> Array:
     """Whole numbers, unless some choice of extinction_of leaves gaps: a sweep over it must give columns of one type."""
-    start = model.counts()
-    every = (start + (counts - start[species]) @ _shares(model, species)).round()
-    choices = {tuple(process.deciding(model, Target(((index,),)))) for index in range(len(start))}
-    return every if any(np.isnan(_shares(model, list(each))).any() for each in choices) else every.astype(np.int64)
+    every = process.all_counts(model, species, counts).round()
+    choices = {tuple(process.deciding(model, Target(((index,),)))) for index in range(len(model.species))}
+    return every if any(_has_gaps(model, list(each)) for each in choices) else every.astype(np.int64)
 
 
 def exact_times(model: Model, target: Target, from_start: bool = True) -> Tables:
     from econoise.solvers.extinction.exact import exact_extinction
 
     result = joint = exact_extinction(model, target, from_start=from_start)
-    if len(model.species) == 2 and np.isnan(_shares(model, result.species)).any():
+    if len(model.species) == 2 and _has_gaps(model, result.species):
         with suppress(ComputationError):  # A single bystander is followed too, if that is cheap.
             joint = exact_extinction(model, target, [0, 1], 100_000, from_start=False)
     joint = joint if joint.distribution.any() else result

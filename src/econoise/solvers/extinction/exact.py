@@ -48,8 +48,8 @@ def exact_extinction(
     process = Process.of(model, target, species or deciding(model, target))
     if not any(np.all((process.jumps < 0).any(0)[group] | (process.starts[0] == 0)[group]) for group in process.groups):
         raise ComputationError("No sequence of reactions leads to extinction. Add one, or change extinction_of.")
-    seasons = Seasons.of(process)
-    solve = Periodic(seasons, from_start).solve if seasons else solve_static
+    seasons = Seasons.of(process, process.starts)
+    periodic = Periodic(from_start)
     most = min(most, 100_000_000 // sum(process.jumps.shape))
     bounds, period = Bounds.first(process, seasons), seasons.period if seasons else 0
     before, fallback, traps, tries = np.full(2, np.nan), None, 0, 0
@@ -57,11 +57,12 @@ def exact_extinction(
         try:
             if not (reached := reach(process, period, bounds.limits, most)):
                 raise TooLarge(f"the population does not stay within {most:,} states ({bounds.describe()})")
+            seasons = Seasons.of(process, reached.counts)
             space = StateSpace.of(process, seasons, reached)
-            if (stuck := trapped(space, bounds, give_up=traps == _PATIENCE)).any():
+            if (stuck := trapped(space, bounds, traps == _PATIENCE or (traps > 1 and len(space) > most / 50))).any():
                 bounds, traps = bounds.grown(stuck * 1.0), traps + 1
                 continue
-            solution = solve(space)
+            solution = periodic.solve(space, seasons) if seasons else solve_static(space)
         except TooLarge:
             if fallback:
                 return fallback

@@ -27,11 +27,24 @@ class Unsuited(Exception):
     """Harmonic balance cannot vouch for its answer."""
 
 
+def _fewest_phases(space: StateSpace, seasons: Seasons) -> int:
+    """So many even samples of the rates give them at every node of the mesh, which misses no pulse."""
+    process, counts = space.process, space.counts[:: 1 + len(space) // 200]
+    times = next(seasons.nodes(10**7))[0]
+    rates = process.evaluate(process.channels, counts, times)
+    for phases in (15, 25, 45, 91, 181):
+        samples = process.evaluate(process.channels, counts, seasons.period * np.arange(phases) / phases)
+        waves = np.exp(2j * np.pi * np.outer(times, np.fft.fftfreq(phases, seasons.period / phases)))
+        if (abs(np.tensordot(waves, np.fft.fft(samples, axis=0) / phases, 1) - rates) <= 1e-4 * rates.max(0)).all():
+            return phases
+    raise Unsuited
+
+
 class Balance:
     """Arrays of harmonics are indexed by harmonic and state."""
 
     def __init__(self, space: StateSpace, seasons: Seasons, static: Solution) -> None:
-        self.space, self.period = space, seasons.period
+        self.space, self.period, self.fewest = space, seasons.period, _fewest_phases(space, seasons)
         self.mean = space.mean_rates * (space.to >= LOST)
         self.anchor = np.arange(len(space)) == static.distribution.argmax()
         self.factors = [space.factors(self.mean, _SINK * self.anchor)]
@@ -49,7 +62,7 @@ class Balance:
         if count > _MOST_HARMONICS or 2 * count * self.factors[0].entries.size > _MOST_ENTRIES:
             raise Unsuited
         self.factors += [space.factors(self.mean, 1j * k * frequency) for k in range(len(self.factors), count)]
-        self.phases = 3 * count
+        self.phases = max(3 * count, self.fewest)
         rates = space.rates(self.period * np.arange(self.phases) / self.phases)
         self.swings = {c: rates[:, c] - self.mean[c] for c in np.flatnonzero(np.ptp(rates, axis=0).any(1))}
         self.waves = np.exp(2j * np.pi * np.outer(np.arange(self.phases), np.arange(count)) / self.phases)

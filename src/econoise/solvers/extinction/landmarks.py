@@ -29,7 +29,8 @@ def _on_a_line(rates: Callable[[Array], Array], jumps: Array, start: Array) -> A
     steps = np.geomspace(0.1, _FARTHEST, 3000)
     points = start + np.outer(np.concatenate([-steps[::-1], steps]), direction / np.abs(direction).max())
     points = points[(points >= 0).all(1)]
-    signs = np.sign(jumps @ direction @ rates(points))
+    flows = (jumps @ direction)[:, None] * rates(points)
+    signs = np.sign(flows.sum(0)) * (np.abs(flows.sum(0)) > 1e-12 * np.abs(flows).sum(0))
     points, signs = points[np.abs(signs) == 1], signs[np.abs(signs) == 1]
     return points[1:][np.diff(signs) != 0]
 

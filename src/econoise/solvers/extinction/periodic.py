@@ -21,41 +21,38 @@ _AGREEMENT = 2e-6
 class Periodic:
     """It is asked for one state space after another, and carries over what it has learnt."""
 
-    def __init__(self, seasons: Seasons, from_start: bool) -> None:
-        self.seasons, self.from_start = seasons, from_start
-        self.balancing = seasons.smooth
+    def __init__(self, from_start: bool) -> None:
+        self.from_start, self.balancing, self.halvings = from_start, True, 0
         self.balanced: tuple[Array, Array, float] | None = None
         """The last space's counts, harmonics and rate."""
         self.rng = np.random.default_rng(0)
 
-    def solve(self, space: StateSpace) -> Solution:
-        if self.balancing and not space.classes.any() and (self.balanced or self._seconds(space) > _QUICK):
+    def solve(self, space: StateSpace, seasons: Seasons) -> Solution:
+        seconds = 1.5e-9 * space.to.size * (space.mean_rates.sum(0).max() * seasons.period + 1000)
+        if self.balancing and seasons.smooth and not space.classes.any() and (self.balanced or seconds > _QUICK):
             with suppress(Unsuited, TooLong):
-                return self._balance(space)
+                return self._balance(space, seasons)
             self.balancing = False
-        return self._step(space)
+        return self._step(space, seasons)
 
-    def _seconds(self, space: StateSpace) -> float:
-        if len(space) < 200:
-            return 0  # Squaring takes any period in its stride.
-        return 1.5e-9 * space.to.size * (space.mean_rates.sum(0).max() * self.seasons.period + 1000)
-
-    def _balance(self, space: StateSpace) -> Solution:
+    def _balance(self, space: StateSpace, seasons: Seasons) -> Solution:
         static = solve_static(space)
         guess, rate, count = static.distribution[None].astype(complex), 1 / static.mean_time, 5
         if self.balanced:
             counts, harmonics, rate = self.balanced
             count, guess = len(harmonics) + 1, np.zeros((len(harmonics), len(space)), complex)
             guess[:, _rows(counts, space.counts)] = harmonics
-        solution, harmonics = Balance(space, self.seasons, static).solve(guess, rate, count, self.from_start)
+        solution, harmonics = Balance(space, seasons, static).solve(guess, rate, count, self.from_start)
         self.balanced = space.counts, harmonics, 1 / solution.mean_time
         return solution
 
-    def _step(self, space: StateSpace) -> Solution:
+    def _step(self, space: StateSpace, seasons: Seasons) -> Solution:
         """Each call starts from a guess of its own, so that two calls agree only if neither remembers its guess."""
         tilt = space.counts / (1 + space.counts.max(0)) @ self.rng.normal(0, 3, space.counts.shape[1])
         visits = survivors = np.exp(tilt) / np.exp(tilt).sum()
-        seasons, before = self.seasons, np.full(2, np.nan)
+        before = np.full(2, np.nan)
+        for _ in range(self.halvings):
+            seasons = seasons.halved()
         while True:
             cycle = Cycle(space, seasons)
             if cycle.seconds() > _SLOW or len(seasons.edges) > 100_000:
@@ -71,7 +68,8 @@ class Periodic:
             changes = np.abs(found / before - 1)
             if not seasons.varying.any() or (changes[1] < _AGREEMENT and not changes[0] > _AGREEMENT):
                 return Solution(*found.tolist(), distribution, times / times.sum())
-            self.seasons, seasons, before = seasons, seasons.halved(), found
+            self.halvings += int(np.isfinite(before[1]))
+            seasons, before = seasons.halved(), found
 
 
 def _rows(some: Array, counts: Array) -> Array:

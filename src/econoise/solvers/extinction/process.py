@@ -56,6 +56,13 @@ def deciding(model: Model, target: Target) -> list[int]:
     return sorted(found)
 
 
+def all_counts(model: Model, species: list[int], counts: Array) -> Array:
+    """From those of some species, through the conserved totals; NaN for a species that they leave open."""
+    start, shares = model.counts(), np.linalg.lstsq(model.jumps[:, species], model.jumps)[0].round(12)
+    shares[:, ~np.isclose(model.jumps[:, species] @ shares, model.jumps).all(0)] = np.nan
+    return (start - start[species] @ shares) + counts @ shares
+
+
 @dataclass(frozen=True, eq=False)
 class Process:
     model: Model

@@ -12,7 +12,7 @@ from econoise.arrays import Array
 from econoise.errors import ComputationError
 from econoise.models.environments import Series
 from econoise.models.evaluation import evaluate
-from econoise.models.expression import TIME, UNTIL, Expr, apply, dependent, ordered, variable
+from econoise.models.expression import TIME, UNTIL, Expr, apply, dependent, leaves, ordered, variable
 from econoise.models.forcing import period
 from econoise.models.intervals import enclose
 from econoise.solvers.extinction.process import ELSEWHERE, Process
@@ -31,28 +31,28 @@ class Seasons(NamedTuple):
     smooth: bool
 
     @classmethod
-    def of(cls, process: Process) -> Self | None:
-        """None if the rates are constant."""
+    def of(cls, process: Process, counts: Array) -> Self | None:
+        """For those states, since a switch such as X < K(t) comes at its own time in each. None without forcing."""
         model, propensities = process.model, [move.propensity for move in process.moves]
         parts = ordered(propensities)
         series = [each for each in model.acting if isinstance(each, Series) and variable(each.slot) in parts]
         length = period(model)
         if length is None or not (series or TIME in parts):
             return None
-        living = dependent(propensities, map(variable, process.slots))
-        timed = dependent(propensities, [TIME])
-        # Where a jump or bend depends on the state, only a fine mesh can follow it.
-        smooth = not any(_switch(part) for part in timed & living)
         points = [np.array([0, length])]
         for each in series:
             turns = each.period * np.arange(round(length / each.period) + 1)
             points.append(np.add.outer(turns, each.times[:-1] % each.period).ravel())
         edges = _distinct(np.concatenate(points), length)
-        switches = [switch for part in parts if part in timed - living and (switch := _switch(part))]
-        edges = _distinct(np.concatenate([edges, _switching_times(process, switches, edges)]), length)
-        below = [*propensities, *(arg for part in parts if part in living for arg in part.args)]
-        drivers = [part for part in dict.fromkeys(below) if part in timed - living]
-        return cls(*_resolved(process, drivers, edges), smooth and len(edges) == 2 and not series)
+        timed, living = dependent(propensities, [TIME]), dependent(propensities, map(variable, process.slots))
+        switches = [switch for part in parts if part in timed and (switch := _switch(part))]
+        involved = [variable(slot) in leaves(*switches) for slot in process.slots]
+        counts = np.unique(counts * involved, axis=0) if any(involved) else counts[:1]
+        edges = _distinct(np.concatenate([edges, _switching_times(process, switches, counts, edges)]), length)
+        # Each whole forcing, and each curved part of one: a small pulse may ride on a large wave.
+        whole = {*propensities, *(arg for part in living for arg in part.args)}
+        drivers = [part for part in parts if part in timed - living and (part in whole or _curved(part, timed))]
+        return cls(*_resolved(process, drivers, edges), len(edges) == 2 and not series)
 
     @property
     def period(self) -> float:
@@ -79,28 +79,32 @@ def _switch(part: Expr) -> Expr | None:
     return apply("lt", *(*part.args, 0)[:2]) if part.op in ("min", "max", "abs") else None
 
 
+def _curved(part: Expr, timed: set[Expr]) -> bool:
+    return part.args[1] in timed if part.op == "div" else part.op not in ("time", "add", "sub", "mul", "neg")
+
+
 def _distinct(times: Array, length: float) -> Array:
     inner = np.sort(times[(times > 0) & (times < length * (1 - 1e-11))])
     return np.concatenate([[0], inner[np.diff(inner, prepend=0) > 1e-11 * length], [length]])
 
 
-def _ranges(process: Process, expressions: list[Expr], first: Array, last: Array) -> Array:
-    """The least and greatest values, by expression and stretch of time."""
-    if len(first) > _MOST_BLOCKS:
+def _ranges(process: Process, expressions: list[Expr], counts: Array, first: Array, last: Array) -> Array:
+    """The least and greatest values, by expression, stretch of time and row of `counts`."""
+    if len(first) > _MOST_BLOCKS or len(first) * len(counts) > 50 * _MOST_BLOCKS:
         raise ComputationError(f"The forcing changes too often within its period. Use {ELSEWHERE}.")
     bounds = [bound for pair in enclose(expressions, {TIME: (TIME, UNTIL)}) for bound in pair]
-    state = process.state(process.starts[:1], (first + last) / 2)
+    state = process.state(counts, (first + last) / 2)
     values = evaluate(bounds, first[:, None], state, process.model.parameters, last[:, None])
-    values = [np.broadcast_to(value, (len(first), 1)) for value in values]
-    return np.reshape(values, (len(expressions), 2, len(first))).swapaxes(0, 1)
+    values = [np.broadcast_to(value, (len(first), len(counts))) for value in values]
+    return np.reshape(values, (len(expressions), 2, len(first), len(counts))).swapaxes(0, 1)
 
 
-def _switching_times(process: Process, switches: list[Expr], edges: Array) -> Array:
+def _switching_times(process: Process, switches: list[Expr], counts: Array, edges: Array) -> Array:
     first, last = edges[:-1], edges[1:]
     for _ in range(44 if switches else 0):
-        undecided = np.not_equal(*_ranges(process, switches, first, last)).any(0)
+        undecided = np.not_equal(*_ranges(process, switches, counts, first, last)).any((0, 2))
         first, last = first[undecided], last[undecided]
-        if not 0 < len(first) < _MOST_BLOCKS // 20:  # Two sides that stay equal are never told apart.
+        if not len(first):
             break
         middle = (first + last) / 2
         first, last = np.append(first, middle), np.append(middle, last)
@@ -111,7 +115,7 @@ def _resolved(process: Process, drivers: list[Expr], edges: Array) -> tuple[Arra
     """Halve the blocks within which a driver moves much; and say within which it moves at all."""
     for _ in range(20):
         inset = np.minimum(2e-11 * edges[-1], np.diff(edges) / 4)
-        low, high = _ranges(process, drivers, edges[:-1] + inset, edges[1:] - inset)
+        low, high = _ranges(process, drivers, process.starts[:1], edges[:-1] + inset, edges[1:] - inset)[..., 0]
         with np.errstate(invalid="ignore"):
             whole, swing = high.max(1, keepdims=True) - low.min(1, keepdims=True), high - low
         varying = (swing != 0).any(0)

@@ -1,110 +1,70 @@
-"""Where a network's rate equations settle, and where its extinction paths end."""
-
-from typing import NamedTuple
+"""Where the rate equations settle, and their other stable states."""
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
 from econoise.arrays import Array
-from econoise.errors import InputError
-from econoise.models.network import Network
+from econoise.solvers.extinction.landmarks import fixed_points
+from econoise.solvers.paths.hamiltonian import Hamiltonian
 
 _UNBOUNDED = 1e15
 _NEGLIGIBLE = 1e-6
+_MOST_EVALUATIONS = 20_000
 
 
-def settle(network: Network, start: Array) -> Array | None:
-    """The fixed point reached from `start` at the base rates; None after endless growth or oscillation."""
+def settle(hamiltonian: Hamiltonian, start: Array) -> Array | None:
+    """The fixed point reached from `start`; None after endless growth or long oscillation."""
 
-    def escapes(_: float, q: Array) -> float:
-        return float(_UNBOUNDED - q.max())
+    def escapes(_: float, x: Array) -> float:
+        return float(_UNBOUNDED - x.max())
 
     escapes.terminal = True  # type: ignore[attr-defined]
-    q = start.astype(float)
-    speed = max(np.abs(network.jacobian(q)).max(), np.abs(network.drift(q)).max() / (1 + q.max()), 1e-300)
-    budget = 200_000
+    x, drift, budget = start.astype(float), hamiltonian.drift, _MOST_EVALUATIONS
+    speed = max(np.abs(hamiltonian.modes(x)).max(), np.abs(drift(x)).max() / (1 + x.max()), 1e-300)
     for span in 10.0 ** np.arange(1, 10):
-        run = solve_ivp(
-            lambda _, q: network.drift(q) / speed, (0, span), q, "LSODA", events=escapes, rtol=1e-8, atol=1e-10
-        )
-        q, budget = run.y[:, -1], budget - run.nfev
-        if run.status != 0:
+        run = solve_ivp(lambda _, x: drift(x) / speed, (0, span), x, "LSODA", events=escapes, rtol=1e-6, atol=1e-10)
+        x, budget = run.y[:, -1], budget - run.nfev
+        if run.status != 0 or not np.isfinite(x).all():
             return None
-        if np.abs(network.drift(q)).max() <= 1e-9 * speed * (1 + q.max()):
-            q = q - np.linalg.lstsq(network.jacobian(q), network.drift(q), rcond=1e-10)[0]
-            return np.where(q > _NEGLIGIBLE, q, 0.0)
+        if np.abs(drift(x)).max() <= 1e-7 * speed * (1 + x.max()):
+            x = _polished(hamiltonian, x)
+            return np.where(x > _NEGLIGIBLE, x, 0.0)
         if 10 * run.nfev > budget:
             return None
     return None
 
 
-class Route(NamedTuple):
-    """The two fixed points of Hamilton's equations that an extinction path joins. It starts at p = 1."""
-
-    q_start: Array
-    q_end: Array
-    p_end: Array
-    leaving_rate: float
-    arriving_rate: float
+def _polished(hamiltonian: Hamiltonian, x: Array) -> Array:
+    for _ in range(3):
+        slopes = np.nan_to_num(hamiltonian.fluxes(x, 1) @ hamiltonian.jumps)
+        x = x - np.linalg.lstsq(slopes.T, hamiltonian.drift(x), rcond=1e-12)[0]
+    return x
 
 
-def extinction_routes(network: Network, target: str) -> list[Route]:
-    """A route for each way to lose `target`. Raises InputError, with the reason, if WKB does not apply."""
-    count = len(network.species)
-    if count > 2:
-        raise InputError(f"Extinction paths are computed for one or two species, not {count}.")
-    if np.linalg.matrix_rank(network.jumps) < count:
-        raise InputError(
-            "These reactions conserve a total, so the state is only neutrally stable, which the path solver does "
-            "not cover. network_extinction_time does."
-        )
-    q = settle(network, network.start)
-    if q is None or not q.all() or np.linalg.eigvals(network.jacobian(q)).real.max() > -1e-12:
-        raise InputError(
-            "From this start the rate equations reach no stable state with every species present, so there "
-            "is no barrier to cross and no extinction path. Simulate with network_extinction_runs instead."
-        )
-    choices = {"any": np.eye(count, dtype=bool), "all": np.ones((1, count), bool)}
-    return [_route(network, q, lost) for lost in choices.get(target, [np.array(network.species) == target])]
+def resting_points(hamiltonian: Hamiltonian) -> Array:
+    """Fixed points with every species present, by point and free species."""
+    model, species = hamiltonian.model, hamiltonian.species
+    free = [species.index(index) for index in hamiltonian.free]
+    jumps = model.jumps[np.ix_(hamiltonian.reactions, species)]
+    moving = jumps.any(0)
+    points = fixed_points(lambda points: hamiltonian.fluxes(points[:, free]).T, jumps, model.start[species])
+    return points[(points[:, moving] > _NEGLIGIBLE).all(1)][:, free]
 
 
-def _route(network: Network, q_start: Array, lost: Array) -> Route:
-    names = " and ".join(np.array(network.species)[lost])
-    if _can_return(network, lost):
-        raise InputError(f"Reactions bring {names} back once it is gone, so it has no extinction path.")
-    q_end = settle(network, np.where(lost, 0, q_start))
-    if q_end is None:
-        raise InputError(f"Without {names} the rate equations do not settle, so the path has no end point.")
-    if lost.sum() == 2 and not all(_can_return(network, one) for one in np.eye(2, dtype=bool)):
-        raise InputError("These species are lost one after the other. Name one of them in extinction_of.")
-    rare = q_end == 0
-    if (rare & ~lost).any():
-        raise InputError(
-            f"Losing {names} takes the other species with it, which the path solver does not cover. Name that other "
-            "species in extinction_of, or use network_extinction_time."
-        )
-    invasion = np.linalg.eigvals(network.jacobian(q_end)[np.ix_(rare, rare)]).real.max()
-    if invasion <= 0:
-        raise InputError(
-            f"{names} cannot invade when rare (an Allee effect), which the path solver does not cover. "
-            "network_extinction_time does."
-        )
-    p_end = _extinction_chances(network, q_end)
-    rates = [np.abs(np.linalg.eigvals(network.jacobian(q)).real).min() for q in (q_start, q_end)]
-    return Route(q_start, q_end, p_end, *rates)
+def stable_states(hamiltonian: Hamiltonian) -> list[Array]:
+    """Those with every species present, each once."""
 
+    def stable(x: Array | None) -> bool:
+        if x is None or not (hamiltonian.counts(x)[hamiltonian.shares.any(0)] > _NEGLIGIBLE).all():
+            return False
+        modes = hamiltonian.modes(x)
+        return bool(modes.real.max() < -1e-9 * np.abs(modes).max())
 
-def _can_return(network: Network, lost: Array) -> bool:
-    possible = (network.rate > 0) & ~network.reactants[:, lost].any(1)
-    return bool(network.products[possible][:, lost].any())
-
-
-def _extinction_chances(network: Network, q_end: Array) -> Array:
-    """p at the end of the path: the chance that the line of one rare individual dies out."""
-    units = np.eye(q_end.size)
-
-    def backward(_: float, p: Array) -> Array:
-        return network.hamiltonian_terms(q_end + 1e-30j * units, p).sum(-1).imag / 1e-30
-
-    span = 1e3 / np.abs(np.linalg.eigvals(network.jacobian(q_end)).real).min()
-    return solve_ivp(backward, (0, span), (q_end > 0) * 1.0, "LSODA", rtol=1e-12, atol=1e-14).y[:, -1]
+    found: list[Array] = []
+    for x in resting_points(hamiltonian):
+        if not any(np.allclose(x, other, 1e-4) for other in found):
+            found.append(_polished(hamiltonian, x))
+    if not (found := [*filter(stable, found)]):
+        settled = settle(hamiltonian, hamiltonian.model.start[hamiltonian.free])
+        return [settled] if settled is not None and stable(settled) else []
+    return found

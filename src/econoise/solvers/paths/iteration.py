@@ -1,24 +1,23 @@
-"""The most probable path to extinction, by Chernykh–Stepanov iteration.
+"""The path of a mass-action model between two known fixed points, by Chernykh–Stepanov iteration.
 
-With H from `models.network`, the path is the orbit of dq/dt = ∂H/∂p, dp/dt = −∂H/∂q that joins the stable
-state to the extinct one at H = 0. Each equation is stable in one direction of time only, so p is integrated
-backward along the last q, then q forward along that p, until both fit.
+In the variables of the generating function, H = Σ k (Π p^products − Π p^reactants) Π q^reactants. Each of Hamilton's
+equations is stable in one direction of time only, so p is integrated backward along the last q, then q forward along
+that p, until both fit. It is fast and very accurate, but blows up about a spiral; `minimum` is the general method.
 
 Chernykh and Stepanov, Phys. Rev. E 64, 026306 (2001), as applied by Park, Kim and Park (2021).
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from econoise.arrays import Array
 from econoise.errors import ComputationError
-from econoise.models.network import Network
+from econoise.models.model import Model
 from econoise.numerics.jit import inline, kernel
 from econoise.solvers.ode.runge_kutta import rk4_step
-from econoise.solvers.paths.shooting import orbits
-from econoise.solvers.paths.steady_state import Route
+from econoise.solvers.paths.hamiltonian import Hamiltonian
 
 _TOLERANCE = 1e-5
 """For H, relative to the largest q·dp/dt, and for the misses at both ends, relative to the path's extent."""
@@ -27,11 +26,37 @@ _WINDOW = 20
 _MOST_STEPS = 2_000_000
 
 
-@dataclass(frozen=True)
-class Path:
+class Terms(NamedTuple):
+    """Those of H, by reaction and species."""
+
+    rates: Array
+    reactants: Array
+    products: Array
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        orders = np.array([[each.reactants.get(i, 0) for i in range(len(model.species))] for each in model.reactions])
+        rates = model.evaluate([each.flux for each in model.reactions], species=np.ones(len(model.species)))
+        return cls(rates, orders, orders + model.jumps)
+
+    def at(self, q: Array, p: Array) -> Array:
+        """The last axis of q and p is the species, and that of the result the reaction."""
+        q, p = q[..., None, :], p[..., None, :]
+        return self.rates * ((p**self.products).prod(-1) - (p**self.reactants).prod(-1)) * (q**self.reactants).prod(-1)
+
+
+class Route(NamedTuple):
+    """The two fixed points of Hamilton's equations that the path joins. It starts at p = 1."""
+
+    q_start: Array
+    q_end: Array
+    p_end: Array
+
+
+class Orbit(NamedTuple):
     """q and p are indexed by time and species."""
 
-    network: Network
+    terms: Terms
     time: Array
     q: Array
     p: Array
@@ -39,16 +64,14 @@ class Path:
     """S0 = −∫ q·dp; the mean time to extinction grows as exp(S0)."""
     energy_error: float
 
-    def action_change(self, frequency: float) -> float:
-        """How much the network's periodic rates lower the action, to first order and at the best phase.
+    def action_change(self, amplitudes: Array, frequency: float) -> float:
+        """How much sinusoidal rates of these relative amplitudes lower the action, to first order at the best phase.
 
         The minimum over the phase is minus the modulus of one Fourier integral of the perturbation.
         """
-        network = self.network
-        drive = network.amplitude * network.power * np.exp(1j * network.phase)
         if frequency * (self.time[1] - self.time[0]) > np.pi:
             return 0.0  # Far beyond the path's own rates the integral is nil, and its sum would alias.
-        perturbation = network.hamiltonian_terms(self.q, self.p) @ drive
+        perturbation = self.terms.at(self.q, self.p) @ amplitudes
         return float(abs(np.trapezoid(perturbation * np.exp(1j * frequency * self.time), self.time)))
 
 
@@ -88,52 +111,33 @@ def _sweep(y: Array, args: tuple[Array, Array, Array, Array, float]) -> tuple[Ar
     return path, slopes
 
 
-def extinction_path(network: Network, route: Route, iterations: int = 400) -> Path:
-    """Iterate until H vanishes along the path and both ends are reached, damping harder after a failure.
-
-    If that fails too and the stable state is a spiral, shoot instead.
-    """
+def iterate(model: Model, route: Route, iterations: int) -> Orbit:
+    """Until H vanishes along the path and both ends are reached, damping harder after a failure."""
+    hamiltonian = Hamiltonian.of(model, list(range(len(model.species))))
+    modes = np.array([hamiltonian.modes(q) for q in (route.q_start, route.q_end)])
     for share, refinement in ((1.0, 1), (0.5, 2), (0.2, 4)):
         with np.errstate(all="ignore"):
-            if path := _iterate(network, route, iterations, share, refinement):
-                return path
-    if np.linalg.eigvals(network.jacobian(route.q_start)).imag.any():
-        with np.errstate(all="ignore"):
-            if paths := [
-                _from_orbit(network, route, *orbit) for orbit in orbits(network, route, _step(network, route) / 4)
-            ]:
-                return min(paths, key=lambda path: path.action)
+            if orbit := _iterate(Terms.of(model), route, modes, iterations, share, refinement):
+                return orbit
     raise ComputationError(
         f"The extinction path did not converge in {iterations} iterations. Raise iterations, or move away "
         "from the bifurcation; the master equation does not need a path."
     )
 
 
-def _step(network: Network, route: Route) -> float:
-    return 0.15 / max(np.abs(np.linalg.eigvals(network.jacobian(q))).max() for q in (route.q_start, route.q_end))
-
-
-def _from_orbit(network: Network, route: Route, time: Array, q: Array, p: Array) -> Path:
-    """The short gaps between the orbit and the fixed points are bridged by straight lines."""
-    whole_q, whole_p = np.vstack([route.q_start, q, route.q_end]), np.vstack([np.ones(2), p, route.p_end])
-    largest = np.abs((q * np.gradient(p, time, axis=0)).sum(1)).max()
-    energy = np.abs(network.hamiltonian_terms(q, p).sum(1)).max() / largest
-    return Path(network, time, q, p, -float(np.trapezoid(whole_q, whole_p, axis=0).sum()), float(energy))
-
-
-def _iterate(network: Network, route: Route, iterations: int, share: float, refinement: int) -> Path | None:
-    h = _step(network, route) / refinement
-    before, after = (_WINDOW * math.sqrt(refinement) / r for r in (route.leaving_rate, route.arriving_rate))
+def _iterate(terms: Terms, route: Route, modes: Array, iterations: int, share: float, refinement: int) -> Orbit | None:
+    h, rates = 0.15 / np.abs(modes).max() / refinement, np.abs(modes.real).min(1)
+    before, after = _WINDOW * math.sqrt(refinement) / rates
     steps = math.ceil((before + after) / h)
     if steps > _MOST_STEPS:
         return None
     time = np.arange(2 * steps + 1) * h / 2 - before
     # From a constant guess the front drifts for ever, and the error falls only as 1/iterations.
-    ramp = (1 + np.tanh(time * math.sqrt(route.leaving_rate * route.arriving_rate) / 2)) / 2
+    ramp = (1 + np.tanh(time * math.sqrt(rates.prod()) / 2)) / 2
     q = route.q_start + np.outer(ramp, route.q_end - route.q_start)
-    weights = np.concatenate([network.rate, -network.rate])
-    q_powers = np.concatenate([network.reactants, network.reactants])
-    p_powers = np.concatenate([network.products, network.reactants])
+    weights = np.concatenate([terms.rates, -terms.rates])
+    q_powers = np.concatenate([terms.reactants, terms.reactants])
+    p_powers = np.concatenate([terms.products, terms.reactants])
     error = math.inf
     for left in reversed(range(iterations)):
         p, p_slopes = _sweep(route.p_end.copy(), (weights, p_powers, q_powers, q[::-1].copy(), h))
@@ -142,13 +146,13 @@ def _iterate(network: Network, route: Route, iterations: int, share: float, refi
         if not np.isfinite(new_q).all():
             return None
         lagrangian = (new_q[::2] * p_slopes).sum(1)
-        energy = np.abs(network.hamiltonian_terms(new_q[::32], p[::32]).sum(1)).max() / np.abs(lagrangian).max()
+        energy = np.abs(terms.at(new_q[::32], p[::32]).sum(1)).max() / np.abs(lagrangian).max()
         q_miss = max(np.abs(new_q[-1] - route.q_end).max(), np.abs(new_q - q).max() / 10) / route.q_start.max()
         p_miss = np.abs(p[0] - 1).max() / np.abs(route.p_end - 1).max()
         last, error = error, max(energy, q_miss, p_miss)
         # Go on past the tolerance while that pays, for the sake of susceptibilities that are nearly zero.
         if error < _TOLERANCE and (error > 0.95 * last or error < 1e-3 * _TOLERANCE or not left):
             action = float(np.trapezoid(lagrangian, dx=h))
-            return Path(network, time[::2], new_q[::2], p[::2], action, float(energy))
+            return Orbit(terms, time[::2], new_q[::2], p[::2], action, float(energy))
         q += share * (new_q - q)
     return None
