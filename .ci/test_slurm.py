@@ -41,6 +41,7 @@ def with_squeue(folder, script):
 
 
 def test_slurm_gives_the_local_numbers_from_an_odd_clone_and_retries_a_cancelled_job(toy, tmp_path):
+    toy.set(sizes=(1, 2, 3), replicates=1)
     toy.run()
     local, toy.out = contents(toy.out), toy.folder / "on $Slurm"
     clone = tmp_path / "a clone"
@@ -50,7 +51,7 @@ def test_slurm_gives_the_local_numbers_from_an_odd_clone_and_retries_a_cancelled
 
     hold = toy.hold(2)
     process = start(*toy.command(*SLURM), env=os.environ | {"PYTHONPATH": str(clone / "src")})
-    wait_until(lambda: len(toy.calls()) == 8 and len(queue()) == 2)
+    wait_until(lambda: len(toy.calls()) == 6 and len(queue()) == 1)
     before = dict(line.split(" ", 1) for line in queue("--format=%i %m %l"))
     subprocess.run(["scancel", min(before)], check=True)
     again = wait_until(lambda: [line for line in queue("--format=%i %m %l") if line.split()[0] not in before])

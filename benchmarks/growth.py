@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from econoise.store import shards
 from econoise.studies.grid import Grid
 from econoise.studies.project import load_project
 from econoise.studies.study import check_study
@@ -28,7 +29,8 @@ def job(folder: Path, replicates: int, **parameters: Any) -> tuple[float, float]
     values = {"experiment": "lattice_densities", "parameters": parameters, "replicates": replicates}
     grid = Grid.of(check_study(values, "growth"), 1e9)
     grid.write(folder)
-    seconds, megabytes = zip(*(step("simulate", grid.file(folder), 0, folder / "shard") for _ in range(3)), strict=True)
+    shard = shards.path(folder, grid.jobs[0].name)
+    seconds, megabytes = zip(*(step("simulate", grid.file(folder), shard) for _ in range(3)), strict=True)
     return statistics.median(seconds), statistics.median(megabytes)
 
 
@@ -54,8 +56,6 @@ def main() -> None:
         grid.write(folder)
         subprocess.run([sys.executable, "-m", "benchmarks.stand_in_shards", grid.file(folder)], check=True)
         print(f"\nAggregating {len(grid.jobs)} shards of {study.replicates:,} runs (scaled copies of one real run):")
-        for table in study.experiment.tables:
-            seconds, megabytes = step("aggregate", grid.file(folder), path := folder / f"{table}.parquet")
-            print(
-                f"- {table}: {path.stat().st_size / 1e6:.0f} MB of Parquet in {seconds:.1f} s, peak {megabytes:.0f} MB"
-            )
+        seconds, megabytes = step("aggregate", grid.file(folder))
+        size = sum(path.stat().st_size for path in folder.glob("*.parquet"))
+        print(f"{size / 1e6:.0f} MB of Parquet in {seconds:.1f} s, peak {megabytes:.0f} MB")

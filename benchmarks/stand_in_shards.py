@@ -1,29 +1,29 @@
 """Write all the shards of a one-point grid from a single real run, to measure aggregation at full size."""
 
-import json
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
+from econoise.kit.experiments import Experiment
 from econoise.steps import simulate
-from econoise.store import parquet
+from econoise.store import shards
+from econoise.studies.grid import Grid
 
-rng = np.random.default_rng(1)
+run, made = Experiment.run, []
 
 
-def scaled(table: pa.RecordBatch) -> pa.RecordBatch:
+def scaled(experiment: Experiment, points: Any, rng: np.random.Generator) -> list[Any]:
     """Exact copies would compress far better than real runs do."""
-    columns = {name: table[name].to_numpy(zero_copy_only=False) for name in table.column_names}
-    return pa.record_batch({k: v * rng.uniform(1, 2, v.size) if v.dtype == float else v for k, v in columns.items()})
+    made[:] = made or run(experiment, points, rng)
+    tables = {name: {key: np.asarray(value) for key, value in table.items()} for name, table in made[0].items()}
+    for table in tables.values():
+        table |= {key: own * rng.uniform(1, 2, own.shape) for key, own in table.items() if own.dtype == float}
+    return [tables]
 
 
+Experiment.run = scaled
 path = Path(sys.argv[1])
-grid = json.loads(path.read_bytes())
-point, _, tables = next(simulate._runs(grid, 0))
-for index, job in enumerate(grid["jobs"]):
-    ((_, first, last),) = job["work"]
-    runs = [(point, run, {name: scaled(table) for name, table in tables.items()}) for run in range(first, last)]
-    with parquet.writer(path.parent / "shards" / f"{index}.parquet", {"key": grid["key"]}) as append:
-        append(simulate._nest(runs))
+for job in Grid.read(path).jobs:
+    simulate.main(str(path), str(shards.path(path.parent, job.name)))

@@ -47,6 +47,8 @@ class Executor(plugin.Executor):
         settings.pass_command_as_script = True  # Otherwise it passes through a shell that expands $.
         folder = hashlib.sha256(os.fsencode(self.results)).hexdigest()[:12]
         self.run_uuid = f"{settings.jobname_prefix or 'econoise'}-{folder}"
+        if not settings.logdir:  # Relative, or Slurm would take a % in the path above for a pattern.
+            self.slurm_logdir = Path(".snakemake", "slurm_logs")
         self.array_jobs: set[str] = set()
         self._fallback_partition = ""  # Slurm knows its own default.
         self._interval = self._pause = settings.init_seconds_before_status_checks
