@@ -72,7 +72,8 @@ def _imports(module: str, source: str, is_package: bool) -> frozenset[str]:
 
 
 def _reached(modules: tuple[str, ...]) -> dict[str, str]:
-    reached, seen, pending = {}, set(), set(modules)
+    reached: dict[str, str] = {}
+    seen, pending = set(), set(modules)
     while pending:
         seen |= pending
         found = {module: source for module in pending if (source := _source(module))}

@@ -34,10 +34,11 @@ def from_another_study(path):
         lambda path: os.truncate(path, path.stat().st_size // 2),
         lambda path: os.truncate(path, 0),
         flip_bytes,
+        lambda path: path.write_bytes(path.read_bytes().replace(b"background", b"blackround", 2)),
         lambda path: path.write_bytes(min(path.parent.iterdir()).read_bytes()),
         from_another_study,
     ],
-    ids=["truncated", "empty", "corrupted", "another job's", "another study's"],
+    ids=["truncated", "empty", "corrupted", "in its footer", "another job's", "another study's"],
 )
 def test_a_bad_shard_is_set_aside_and_never_gives_a_smaller_ensemble(damage, tmp_path):
     grid, _ = simulated(tmp_path)

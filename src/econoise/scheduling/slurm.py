@@ -47,7 +47,7 @@ class Executor(plugin.Executor):
         settings.pass_command_as_script = True  # Otherwise it passes through a shell that expands $.
         folder = hashlib.sha256(os.fsencode(self.results)).hexdigest()[:12]
         self.run_uuid = f"{settings.jobname_prefix or 'econoise'}-{folder}"
-        if not settings.logdir:  # Relative, or Slurm would take a % in the path above for a pattern.
+        if not settings.logdir:  # Relative, since the plugin refuses a path with %j in it.
             self.slurm_logdir = Path(".snakemake", "slurm_logs")
         self.array_jobs: set[str] = set()
         self._fallback_partition = ""  # Slurm knows its own default.
@@ -62,6 +62,14 @@ class Executor(plugin.Executor):
         names = re.findall(r"[^,\s]+", str(job.resources.get("slurm_account") or ""))
         yield f" -A {shlex.quote(names[0])}" if names else ""
 
+    def get_partition_arg(self, job: Any) -> str:
+        """The plugin puts this after its own --output, in which Slurm would take a folder's % for a pattern."""
+        log = str(self._logs(job)).replace("%", "%%") + "/%j.log"
+        return f"{super().get_partition_arg(job)} --output {shlex.quote(log)}"
+
+    def _logs(self, job: Any) -> Path:
+        return Path(self.slurm_logdir, f"rule_{job.name}", get_job_wildcards(job)).absolute()
+
     def format_job_exec(self, job: Any) -> str:
         command = self.prefix + job.shellcmd
         if job.conda_env and any(each.name == "CONDA" for each in self.workflow.deployment_settings.deployment_method):
@@ -75,9 +83,8 @@ class Executor(plugin.Executor):
     def run_job(self, job: Any) -> None:
         """It runs in a thread whose exceptions nobody sees."""
         try:
-            wildcards = get_job_wildcards(job)
-            if number := self._left_in_queue(job).pop(f"rule_{job.name}_wildcards_{wildcards}", None):
-                log = self.slurm_logdir / f"rule_{job.name}" / wildcards / f"{number}.log"
+            if number := self._left_in_queue(job).pop(f"rule_{job.name}_wildcards_{get_job_wildcards(job)}", None):
+                log = self._logs(job) / f"{number}.log"
                 self.report_job_submission(SubmittedJobInfo(job, number, {"slurm_logfile": log}))
             elif self.dag.reason(job).missing_output and _made(job):  # It ended a moment ago.
                 self.report_job_success(SubmittedJobInfo(job))
@@ -149,6 +156,8 @@ class Executor(plugin.Executor):
         state, said = queue.last_words(log)
         if entry and (entry.state not in ("FAILED", "CANCELLED") or not state):
             state = entry.state
+        if entry and entry.reason == "JobLaunchFailure":
+            state = entry.reason
         if not state and listed is not None:  # Its files may take a while to be seen here.
             missed = time.monotonic() - self._missed.setdefault(number, time.monotonic())
             state = "LOST" if missed > self.workflow.execution_settings.latency_wait else None

@@ -43,6 +43,11 @@ def to_arrow(name: str, parts: Sequence[Records]) -> pa.RecordBatch:
     return pa.record_batch({k: np.concatenate(v, axis=None) if v[1:] else v[0].ravel() for k, v in columns.items()})
 
 
+def length_of(name: str) -> str:
+    """The shard's column that counts a table's records, so that their size is known without reading them."""
+    return f"length of {name}"
+
+
 class Buffer:
     """Finished runs."""
 
@@ -73,6 +78,7 @@ class Buffer:
     def rows(self) -> pa.Table:
         columns = {"point": np.array(self.points), "replicate": np.array(self.replicates)}
         for name, parts in self.parts.items():
+            columns[length_of(name)] = np.array(self.lengths[name])
             ends = np.cumsum([0, *self.lengths[name]])
             columns[name] = pa.LargeListArray.from_arrays(ends, to_arrow(name, parts).to_struct_array())
         return pa.table(columns)

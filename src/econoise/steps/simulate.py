@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from econoise.errors import InputError
 from econoise.steps import runs
-from econoise.store import libraries, parquet, sweep
+from econoise.store import libraries, parquet, shards, sweep
 from econoise.studies.batches import Job
 from econoise.studies.grid import Grid, code_of
 
@@ -31,12 +31,16 @@ def main(grid_file: str, shard: str) -> None:
         raise InputError(f"The code of {grid.experiment.name} was edited after this run began. Start it again.")
     (job,) = (job for job in grid.jobs if job.name == path.stem)
     numbers = {point: i for i, point in enumerate(dict.fromkeys(p for points, _, _ in job.work for p in points))}
+    parts = rows(grid, job, numbers)
+    part = next(parts)
     description = {
         "kind": "shard",
         "libraries": libraries.versions(),
+        "layout": shards.layout(part.schema),
         "points": [grid.points[point] for point in numbers],
         "work": [([numbers[point] for point in points], first, last) for points, first, last in job.work],
     }
     with parquet.writer(path, description) as append:
-        for part in rows(grid, job, numbers):
+        append(part)
+        for part in parts:
             append(part)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from econoise import project_code
 from econoise.errors import InputError
-from econoise.steps.nesting import records, to_arrow
+from econoise.steps.nesting import length_of, records, to_arrow
 from econoise.store import libraries, sweep
 from econoise.studies.grid import Grid
 
@@ -51,7 +51,7 @@ def common_type(name: str, types: Iterable[pa.DataType]) -> pa.DataType:
 def in_memory(grid: Grid, name: str, shard_rows: list[pa.Table]) -> pa.Table:
     """A whole table from the rows of all jobs, in any order."""
     source = source_of(grid, name)
-    filled = [rows for rows in shard_rows if len(rows[source].combine_chunks().values)] or shard_rows
+    filled = [rows for rows in shard_rows if pc.max(rows[length_of(source)]).as_py()] or shard_rows
     kind = common_type(source, (rows[source].type for rows in filled))
     rows = pa.concat_tables(with_type(part, source, kind) for part in shard_rows)
     return pa.concat_tables(tidy(grid, name, [rows.sort_by([("point", "ascending"), ("replicate", "ascending")])]))

@@ -15,6 +15,7 @@ from econoise.version import VERSION
 
 FORMAT_VERSION = 1
 _KEY = b"econoise"
+_UNREADABLE = (OSError, pa.ArrowInvalid, pa.ArrowNotImplementedError, json.JSONDecodeError, UnicodeDecodeError)
 
 
 class DamagedFileError(InputError):
@@ -65,14 +66,14 @@ def reader(path: Path) -> Iterator[tuple[pq.ParquetFile, dict[str, Any]]]:
             if stored is None:
                 raise ForeignFileError(f"{path} was not written by econoise.")
             description = json.loads(stored)
-            if description["format_version"] > FORMAT_VERSION:
+            if description.get("format_version", 0) > FORMAT_VERSION:
                 raise InputError(
                     f"{path} has format version {description['format_version']}, and this econoise reads up "
                     f"to {FORMAT_VERSION}. Upgrade econoise."
                 )
             yield parquet, description
-    except (OSError, pa.ArrowInvalid, json.JSONDecodeError, UnicodeDecodeError) as error:
-        if getattr(error, "errno", None) and not isinstance(error, FileNotFoundError):
+    except _UNREADABLE as error:
+        if isinstance(error, OSError) and error.errno and not isinstance(error, FileNotFoundError):
             raise InputError(f"{path} could not be read ({error.strerror}). Mend that, and try again.") from None
         raise DamagedFileError(f"{path} is missing or damaged ({str(error).strip()}).") from None
 

@@ -1,9 +1,9 @@
 """Shards: the files in which jobs leave their runs.
 
-A shard has a row for each run: its point, its replicate, and each of its tables as a list of records. It says
-itself which runs it holds, so any later study that needs some of them can use it. Its description has `points`,
-a hash of all that decides each one's numbers, and `work`: lists of positions in `points`, each with a range of
-replicates.
+A shard has a row for each run: its point, its replicate, and each of its tables as a list of records, with their
+number. It says itself which runs it holds, so any later study that needs some of them can use it. Its description has
+`points`, a hash of all that decides each one's numbers, and `work`: lists of positions in `points`, each with a range
+of replicates.
 """
 
 import contextlib
@@ -35,6 +35,11 @@ def descriptions(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
 
         with contextlib.suppress(parquet.DamagedFileError):
             yield name, parquet.describe(path(folder, name))
+
+
+def layout(schema: Any) -> list[str]:
+    """Parquet has checksums for its data but none for its columns' names and types, so a shard repeats those."""
+    return [f"{field.name}: {getattr(field.type, 'value_type', field.type)}" for field in schema]
 
 
 def set_aside(shard: Path) -> None:

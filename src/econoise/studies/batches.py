@@ -71,7 +71,7 @@ def reuse(
     lacking, jobs = [[(0, study.replicates)] for _ in ids], []
     for name, shard in shards:
         taken = []
-        for positions, first, last in shard["work"]:
+        for positions, first, last in shard.get("work", ()):
             for point in (index[own] for position in positions if (own := shard["points"][position]) in index):
                 spans = lacking[point]
                 taken += [(point, (max(a, first), min(b, last))) for a, b in spans if a < last and first < b]
