@@ -22,7 +22,7 @@ ENDINGS = {
     "DEADLINE": "missed its deadline.",
     "NODE_FAIL": "lost its node.",
     "BOOT_FAIL": "lost its node.",
-    "JobLaunchFailure": "could not start. Check that the nodes can write to this folder.",
+    "UNSTARTED": "could not start. Check that the nodes can write to this folder.",
     "LOST": "left the queue without a result. Check that the nodes can write to this folder.",
 }
 _LAST_WORDS = {

@@ -140,6 +140,7 @@ class Executor(plugin.Executor):
         entry = (listed or {}).get(number)
         if entry and entry.hopeless:
             self._cancel(number)
+            info.job.attempt = info.job.restart_times + 1  # Asking for more would not help.
             self.report_job_error(info, f"Slurm can never start it ({entry.reason}). {queue.remedy(entry.reason)}")
             return True
         if entry and entry.state not in queue.ENDINGS:
@@ -156,8 +157,8 @@ class Executor(plugin.Executor):
         state, said = queue.last_words(log)
         if entry and (entry.state not in ("FAILED", "CANCELLED") or not state):
             state = entry.state
-        if entry and entry.reason == "JobLaunchFailure":
-            state = entry.reason
+        if state == "FAILED" and not log.exists():
+            state = "UNSTARTED"
         if not state and listed is not None:  # Its files may take a while to be seen here.
             missed = time.monotonic() - self._missed.setdefault(number, time.monotonic())
             state = "LOST" if missed > self.workflow.execution_settings.latency_wait else None
