@@ -1,13 +1,11 @@
 """What one would write without econoise. Each function returns the work to be timed."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numba
 import numpy as np
-
-from econoise.models.coexistence import Coexistence
 
 STEP = 0.01
 """β is stiff, so a scheme that advances everything together needs this step; econoise counts steps of 0.1."""
@@ -37,31 +35,31 @@ def scalar_loop() -> Callable[[], float]:
         return signal
 
     rng = np.random.default_rng(1)
-    return lambda: 400 * sum(len(path(1e-4, 100_000, rng)) for _ in range(190))
+    return lambda: 400 * sum(len(path(1e-4, 100_000, rng)) for _ in range(50))
 
 
-def diffrax_euler() -> Callable[[], float]:
-    """The same model with white noise, 190 paths at once."""
+def diffrax_euler(noises: Sequence[float]) -> Callable[[], float]:
+    """One period of Vilar's model in steps of 0.1, with 8 paths for each noise at once, and 64 samples of (x − y)²."""
     import diffrax
     import jax
     import jax.numpy as jnp
     import lineax
 
-    steps = 10_000
+    steps, samples = 10_000, diffrax.SaveAt(ts=jnp.arange(64) * 1000 / 64, fn=lambda t, z, _: (z[0] - z[1]) ** 2)
 
-    def solve(key: Any) -> Any:
-        def diffusion(_: Any, z: Any, __: Any) -> Any:
-            return lineax.DiagonalLinearOperator(jnp.sqrt(jnp.array([2e-4 * z[0] ** 2, 2e-4 * z[1] ** 2, 1.78e-3])))
+    def drift(t: Any, z: Any, _: Any) -> Any:
+        return z * (1 - z - (0.99 + 0.05 * jnp.sin(2e-3 * math.pi * t)) * z[::-1])
 
-        terms = diffrax.MultiTerm(
-            diffrax.ODETerm(lambda t, z, _: jnp.array(_drift(t, z[0], z[1], z[2], jnp.cos))),
-            diffrax.ControlTerm(diffusion, diffrax.UnsafeBrownianPath((3,), key)),
-        )
-        options = {"adjoint": diffrax.ForwardMode(), "max_steps": steps + 1}
-        return diffrax.diffeqsolve(terms, diffrax.Euler(), 0, steps * STEP, STEP, jnp.array([1, 1, 0.94]), **options).ys
+    def solve(size: Any, key: Any) -> Any:
+        path = diffrax.UnsafeBrownianPath((2,), key)
+        noise = diffrax.ControlTerm(lambda t, z, _: lineax.DiagonalLinearOperator(size * z), path)
+        terms = diffrax.MultiTerm(diffrax.ODETerm(drift), noise)
+        options = {"adjoint": diffrax.ForwardMode(), "max_steps": steps + 1, "saveat": samples}
+        return diffrax.diffeqsolve(terms, diffrax.Euler(), 0, steps * 0.1, 0.1, jnp.array([0.5, 0.5]), **options).ys
 
-    batched, keys = jax.jit(jax.vmap(solve)), jax.random.split(jax.random.key(1), 190)
-    return lambda: steps * len(batched(keys).block_until_ready())
+    batched, sizes = jax.jit(jax.vmap(solve)), np.sqrt(np.tile(noises, 8))
+    keys = jax.random.split(jax.random.key(1), len(sizes))
+    return lambda: steps * len(batched(sizes, keys).block_until_ready())
 
 
 def numpy_map() -> Callable[[], float]:
@@ -74,23 +72,5 @@ def numpy_map() -> Callable[[], float]:
             local = 2 * (1 - fields - 0.99 * fields[::-1]) + 1e-4 * rng.standard_normal(fields.shape)
             fields = fields * local + 0.05 * inflow
         return 200 * 200**2
-
-    return work
-
-
-def rebop_park() -> Callable[[], float]:
-    """rebop does not count events, so they are taken from the propensities along the sampled path."""
-    import rebop
-
-    network, system = Coexistence(0.6, 0.1, 2, 2000).network(), rebop.Gillespie()
-    for rate, *sides in zip(network.rate, network.reactants, network.products, strict=True):
-        system.add_reaction(float(rate), *(np.repeat(network.species, side).tolist() for side in sides))
-
-    def work() -> float:
-        path = system.run(
-            dict(zip(network.species, network.start.tolist(), strict=True)), tmax=5000, nb_steps=500, rng=1
-        )
-        counts = np.transpose([path[name].to_numpy() for name in network.species])
-        return float(5000 * (network.rate @ network.combinations(counts)).mean())
 
     return work

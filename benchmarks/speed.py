@@ -1,27 +1,22 @@
-"""Each kernel beside its baseline: alternating runs on one core, and the median of their ratios."""
+"""The solvers of noisy equations beside their baselines: alternating runs on one core, and the median ratio."""
 
-import statistics
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 import econoise
 from benchmarks import baselines
-from econoise.models.coexistence import Coexistence
-from econoise.models.predator_prey import PredatorPrey
-from econoise.solvers.jump.gillespie import simulate
 from econoise.solvers.lattice.coupled_map import CoupledMap
-from econoise.solvers.lattice.predator_prey import Lattice
-from econoise.studies.project import load_project
-from tests import lattice_reference
+from econoise.studies.project import ROOT, load_project
+from econoise.studies.study import read_study
 
-ROUNDS = 7
+ROUNDS = 5
 Work = Callable[[], float]
 """Does some work, and returns how many units of it."""
 
 rng = np.random.default_rng(1)
-studies = load_project({}).studies
 
 
 def timed(work: Work) -> tuple[float, float]:
@@ -46,34 +41,10 @@ def row(name: str, ours: Work, baseline_name: str, make_baseline: Callable[[], W
     print(f"| {name} | {own:.3g} | {baseline_name} | {other:.3g} | **{ratio:.1f}×** | {compiling} |", flush=True)
 
 
-def lattice(model: PredatorPrey, size: int, steps: int) -> tuple[Work, Callable[[], Work]]:
-    """Both continue a lattice that has settled for 200 steps, a whole number of periods at a time."""
-    run = Lattice(model, size, 0.25, False, rng)
-    run.advance_to(200)
-    counts = run.occupation().astype(np.int32)
-
-    def ours() -> float:
-        run.advance_to(run.time + steps)
-        return float(run.densities()[:, -steps - 1 : -1].sum() * size**2)
-
-    def literal() -> float:
-        return float(lattice_reference.simulate(model, counts, range(steps), rng).sum() * size**2)
-
-    return ours, lambda: literal
-
-
-def compile_lattice() -> float:
-    Lattice(PredatorPrey(0.1, 0.1, 0.1, 1, 10, 1, 1), 8, 0.25, False, rng).advance_to(1)
-    return 1
-
-
-def snr_sweep() -> float:
-    """Valenti's Fig. 7, all of it but for the number of runs."""
-    study = studies["valenti", "snr"]
-    econoise.run(**study.description | {"replicates": 5})
-    point = study.points[0].model_dump()
-    steps = (point["periods"] + point["transient_periods"]) * point["period"] / point["time_step"]
-    return 5 * len(study.points) * steps
+def sweep(study: dict[str, Any], replicates: int) -> Work:
+    """A whole study, from its description to its table of SNRs. The unit is one path for a time of 0.1."""
+    length = (study["parameters"]["periods"] + study["parameters"]["transient_periods"]) * 1000 / 0.1
+    return lambda: replicates * length * len(econoise.run(**study | {"replicates": replicates})["snr"])
 
 
 def coupled_map() -> float:
@@ -81,25 +52,12 @@ def coupled_map() -> float:
     return 1000 * 200**2
 
 
-def gillespie() -> float:
-    return simulate(Coexistence(0.6, 0.1, 2, 2000).network(), np.array([5000.0]), 1e7, rng).events
-
-
 def main() -> None:
-    print(f"Compiling the lattice kernel: {timed(compile_lattice)[0]:.1f} s.\n")
+    vilar, valenti = (load_project({}).studies[paper, "snr"].description for paper in ("vilar", "valenti"))
+    general = sweep(read_study(ROOT / "config" / "examples" / "vilar_snr.yaml").description, 4)
+    name, noises = "Vilar's SNR sweep in model_snr, path and time 0.1", vilar["sweep"][0]["noise"]
     print("| work | ns | baseline | ns | ratio | compiling, s |\n|---|---|---|---|---|---|")
-    for name, model, size, steps in (
-        ("Fig. 17", PredatorPrey(0.5, 0.5, 0.1, 1, 10, 5, 5), 512, 20),
-        ("Fig. 9a", PredatorPrey(0.1, 0.1, 0.1, 1, 10, 50, 50), 256, 200),
-    ):
-        ours, literal = lattice(model, size, steps)
-        row(f"lattice attempt, swailem {name}", ours, "literal steps in Numba", literal)
-    row("SNR sweep, path and step", snr_sweep, "scalar Numba loop", baselines.scalar_loop)
-    row("SNR sweep, path and step", snr_sweep, "Diffrax Euler, jit and vmap", baselines.diffrax_euler)
+    row(name, general, "Diffrax Euler, jit and vmap", lambda: baselines.diffrax_euler(noises))
+    row(name, general, "competition_snr", lambda: sweep(vilar, 4))
+    row("Valenti's SNR sweep, path and step", sweep(valenti, 3), "scalar Numba loop", baselines.scalar_loop)
     row("coupled map, site and step", coupled_map, "NumPy", baselines.numpy_map)
-    row("Gillespie event, M = 2000", gillespie, "rebop", baselines.rebop_park)
-
-    study = studies["park", "log_susceptibility"].description
-    cold, *warm = (timed(lambda: len(econoise.run(**study)))[0] for _ in range(6))
-    median, payoffs = statistics.median(warm), len(study["sweep"][0]["payoff"])
-    print(f"\nAll of park Fig. 4, {payoffs} values of μ: {median:.1f} s, and {cold - median:.1f} s to compile.")

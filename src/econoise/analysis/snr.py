@@ -47,3 +47,23 @@ def ratio(replicate: Array, line: Array, background: Array, bins: int) -> Estima
     value, error = jackknifed(lambda m: m[0] / max(m[1], 1e-30), samples)
     floor = 0 if len(runs) >= _ENOUGH_RUNS else abs(value) / np.sqrt(bins * len(line))
     return Estimate(value, max(error, floor))
+
+
+def tapered_line_and_background(signal: Array, periods: int, period: float, side: int) -> tuple[float, Array]:
+    """S, and Q at 1 to `side` frequencies from the line, for a signal of any spectrum.
+
+    Without a taper, strong slow fluctuations would leak into the background. The taper rises and falls over whole
+    periods, so that no harmonic leaks into the line; and the mean cycle is taken out before the background is read.
+    """
+    duration, cycles = periods * period, signal.reshape(periods, -1)
+    place = (np.arange(signal.size) + 0.5) / cycles.shape[1]
+    taper = np.sin(np.pi / 2 * np.minimum(np.minimum(place, periods - place) / max(1, periods // 8), 1)) ** 2
+    mean_cycle = np.average(cycles, 0, taper.reshape(cycles.shape))
+    rest = np.fft.rfft(taper * (cycles - mean_cycle).ravel(), norm="forward")
+    distances, window = np.arange(1, side + 1), np.fft.rfft(np.array([taper, taper**2]), norm="forward")
+    # The mean cycle takes a little of the noise with it.
+    leak, overlap = np.abs(window[0, distances] / window[0, 0]), np.abs(window[1, distances])
+    kept = window[1, 0].real * (1 + leak**2) - 2 * leak * overlap
+    background = duration * (np.abs(rest[periods - distances]) ** 2 + np.abs(rest[periods + distances]) ** 2) / kept / 2
+    noise_in_line = background.mean() * window[1, 0].real / window[0, 0].real ** 2 / duration
+    return 2 * np.pi * (abs(np.fft.rfft(mean_cycle, norm="forward")[1]) ** 2 - noise_in_line), background

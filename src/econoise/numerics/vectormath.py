@@ -13,23 +13,23 @@ from numba.extending import intrinsic
 
 from econoise.numerics.jit import inline
 
-_ROUNDER = 1.5 * 2.0**52  # Adding this leaves the nearest integer in the low bits.
+ROUNDER = 1.5 * 2.0**52  # Adding this leaves the nearest integer in the low bits.
 _MANTISSA = np.uint64(2**52 - 1)
 _ONE = np.uint64(1023 << 52)
 _SQRT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
 
 # Coefficients, highest power first. Those of exp are np.polynomial.Chebyshev.interpolate(np.exp, 9, (-0.35, 0.35)),
 # written out so that they are the same on every machine; the others are Taylor's.
-_EXP_EVEN = (
+EXP_EVEN = (
     2.4886640819194148e-05,
     0.0013888797024266663,
     0.04166666707187548,
     0.49999999999374023,
     1.0000000000000153,
 )
-_EXP_ODD = (2.765085549553758e-06, 0.000198411433824877, 0.008333333407762693, 0.16666666666488605, 1.000000000000012)
+EXP_ODD = (2.765085549553758e-06, 0.000198411433824877, 0.008333333407762693, 0.16666666666488605, 1.000000000000012)
 _COS = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(20, -1, -2))
-_SIN = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(21, 0, -2))
+SIN = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(21, 0, -2))
 _ATANH = tuple(2 / n for n in range(19, 0, -2))
 
 
@@ -66,10 +66,10 @@ def _polynomial(x: float, coefficients: tuple[float, ...]) -> float:
 def exp(x: float) -> float:
     """e^x, with x clipped to ±300: the result and its square are always positive, normal numbers."""
     x = min(max(x, -300.0), 300.0)
-    shifted = fma(x, 1 / math.log(2), _ROUNDER)
-    n = shifted - _ROUNDER
+    shifted = fma(x, 1 / math.log(2), ROUNDER)
+    n = shifted - ROUNDER
     r = fma(n, -math.log(2), x)
-    reduced = fma(r, _polynomial(r * r, _EXP_ODD), _polynomial(r * r, _EXP_EVEN))
+    reduced = fma(r, _polynomial(r * r, EXP_ODD), _polynomial(r * r, EXP_EVEN))
     return _float(_bits(reduced) + (_bits(shifted) << np.uint64(52)))
 
 
@@ -86,7 +86,7 @@ def log(x: float) -> float:
 @inline
 def cos_sin(x: float) -> tuple[float, float]:
     """Cosine and sine for |x| ≤ π/2."""
-    return _polynomial(x * x, _COS), x * _polynomial(x * x, _SIN)
+    return _polynomial(x * x, _COS), x * _polynomial(x * x, SIN)
 
 
 @inline

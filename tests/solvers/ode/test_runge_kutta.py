@@ -3,10 +3,9 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import econoise
-from econoise.models.coexistence import Coexistence
 from econoise.models.predator_prey import PredatorPrey
-from econoise.solvers.ode import mean_field, rate_equations
-from tests.helpers import network, order_of_convergence
+from econoise.solvers.ode import mean_field
+from tests.helpers import order_of_convergence
 
 TIGHT = {"method": "DOP853", "rtol": 1e-13, "atol": 1e-15}
 
@@ -22,22 +21,6 @@ def test_mean_field_is_fourth_order_when_switches_fall_between_steps():
     model, steps = PredatorPrey(0.5, 0.2, 0.4, 1, 10, low, high), [0.04, 0.028, 0.02, 0.014]
     ends = [np.ravel(mean_field.solve(model, (0.5, 0.5), np.array([5 * model.period]), h)[:2]) for h in steps]
     assert order_of_convergence(steps, np.abs(ends - state).max(1)) == pytest.approx(4, abs=0.2)
-
-
-def test_driven_rate_equations_are_fourth_order():
-    def equation_5(t, z):
-        h = 0.5 * np.sin(0.7 * t)
-        return z * (0.5 - (z + z[::-1] / [2 + h, 2 - h]) / 100)
-
-    exact = solve_ivp(equation_5, (0, 20), [5.0, 60.0], **TIGHT).y[:, -1]
-    driven, steps = Coexistence(0.6, 0.1, 2, 100).network(0.5, 0.7), [0.2, 0.1, 0.05, 0.025]
-    ends = [rate_equations.solve(driven, np.array([5, 60]), np.array([20.0]), h)[0] for h in steps]
-    assert order_of_convergence(steps, np.abs(ends - exact).max(1)) == pytest.approx(4, abs=0.2)
-
-
-def test_blow_up_is_an_error():
-    with pytest.raises(econoise.ComputationError, match="explodes"):
-        rate_equations.solve(network({"X": 1}, ("2 X -> 3 X", 1)), np.ones(1), np.array([2.0]), 0.01)
 
 
 def averages(switching_periods, **parameters):

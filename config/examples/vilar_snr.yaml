@@ -1,0 +1,17 @@
+# Vilar and Solé's stochastic resonance (their Fig. 2), written in the model language.
+# econoise run config/examples/vilar_snr.yaml --out out/vilar_snr
+experiment: model_snr
+parameters:
+  constants: {mu: 1, epsilon: -0.01, alpha: 0.05, T: 1000, sigma: 1e-6}
+  environment:
+    beta: 1 + epsilon + alpha * sin(2 * pi * t / T)
+  species: {x: 0.5, y: 0.5}
+  equations:
+    x: {drift: mu * x * (1 - x - beta * y), noise: sqrt(sigma) * x}
+    y: {drift: mu * y * (1 - y - beta * x), noise: sqrt(sigma) * y}
+  signal: (x - y)^2
+  periods: 128
+  transient_periods: 2
+sweep:
+  constants.sigma: {from: 1e-12, to: 1e-1, points: 23, scale: log}
+replicates: 64

@@ -1,0 +1,190 @@
+"""Runs of any model as a stochastic differential equation: the replicates of a point, or the points of a sweep."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from econoise.arrays import Array, aligned
+from econoise.errors import ComputationError
+from econoise.models.expression import Expr, leaves, ordered, variable
+from econoise.models.model import Model
+from econoise.numerics.random import LANES
+from econoise.solvers.agenda import Agenda, failure, plan
+from econoise.solvers.sde import lanes
+from econoise.solvers.sde.scheme import ALERT, ARRIVED, FASTEST, HORIZON, NOW, PACE, SLOWEST, STATE, Task, scheme
+from econoise.solvers.sde.system import System
+from econoise.solvers.sde.vectorised import WIDTH, compile_updates
+
+_ROUNDS = 2**21
+"""Steps between looks at the progress."""
+_MOST_STEPS = 1e10
+_MOST_OPERATIONS = 40_000
+"""In a step of all columns. Compiling takes ever longer for each."""
+
+
+class Problem(NamedTuple):
+    model: Model
+    agenda: Agenda
+    task: Task
+    longest: float
+
+    @classmethod
+    def of(cls, model: Model, interval: float, longest: float | None, integrated: bool = False) -> Self:
+        """For samples `interval` apart. If `integrated`, the record is integrated over each interval."""
+        longest = min(longest or interval, interval)
+        model, agenda = plan(model, min(longest, interval / 8))
+        conditions = tuple((e.when, variable(agenda.flags + i)) for i, e in enumerate(model.events) if e.when)
+        integrands = tuple(model.record.values()) if integrated else ()
+        task = Task(System.of(model), len(model.start), len(model.parameters), conditions, integrands)
+        return cls(model, agenda, task, longest)
+
+    @property
+    def kind(self) -> tuple[object, ...]:
+        """Problems of one kind can share a block."""
+        shared = [
+            each.tobytes() if isinstance(each, np.ndarray) else each
+            for each in self.agenda._replace(
+                clocks=self.agenda.clocks[:, :2], parameters=np.empty(0), work=np.empty(0), fault=np.empty(0)
+            )
+        ]
+        return self.task, *shared
+
+
+def integrals(problems: Sequence[Problem], times: Sequence[Array], seed: Array) -> list[Array]:
+    """For each problem, by integrand and interval. All draw on the same random numbers."""
+    groups: dict[object, list[int]] = {}
+    for index, problem in enumerate(problems):
+        groups.setdefault((problem.kind, len(times[index])), []).append(index)
+    found: dict[int, Array] = {}
+    for group in groups.values():
+        layout = scheme(task := problems[group[0]].task).layout
+        for part in _blocks(len(group), task):
+            these = [(problems[index], times[index]) for index in group[part]]
+            samples = _simulate(these, range(layout.integrals, layout.normals), seed[None])
+            found.update(zip(group[part], samples[..., 1:], strict=True))
+    return [found[index] for index in range(len(problems))]
+
+
+def paths(problem: Problem, times: Array, seeds: Array) -> dict[str, Array]:
+    """The species and the record, by run and time. There is a run for each row of `seeds`."""
+    model, coordinates = problem.model, problem.task.system.coordinates
+    count, first = len(coordinates), scheme(problem.task).layout.coordinates
+    slots = sorted(
+        leaf.value for leaf in leaves(*model.record.values()) if leaf.op == "variable" and leaf.value >= count
+    )
+    rows = [*((first if c.counted else STATE) + i for i, c in enumerate(coordinates)), *(STATE + s for s in slots)]
+    parts = [seeds[part] for part in _blocks(len(seeds), problem.task)]
+    samples = np.concatenate([_simulate([(problem, times)] * len(part), rows, part) for part in parts]).swapaxes(0, 1)
+    _settle_debts(model, np.moveaxis(samples[:count], 0, -1))
+    state = [*model.start]
+    for slot, values in zip([*range(count), *slots], samples, strict=True):
+        state[slot] = values
+    record = model.evaluate(list(model.record.values()), times, np.moveaxis(samples[:count], 0, -1), state)
+    return dict(zip([*model.species, *model.record], [*samples[:count], *record], strict=True))
+
+
+def _settle_debts(model: Model, values: Array) -> None:
+    """Raise counts below 0 to 0, and take that from the others in proportion, so that conserved totals stay."""
+    counted = model.jumps.any(0)
+    owing = (values[..., counted] < 0).any(-1)
+    if not owing.any():
+        return
+    moves = np.vstack([model.jumps, np.eye(len(counted))[~counted | np.isin(range(len(counted)), [*model.equations])]])
+    weights, directions = np.linalg.eigh(moves.T @ moves)
+    totals = directions[:, weights < 1e-12 * weights[-1]]
+    debts = np.where(counted, np.minimum(values[owing], 0), 0)
+    shown = values[owing] - debts
+    if totals.size:
+        holdings = np.einsum("ia,ni,ib->nab", totals, shown, totals)
+        shares = np.einsum("nab,nb->na", np.linalg.pinv(holdings, 1e-13, True), np.einsum("ni,ia->na", debts, totals))
+        shown *= np.maximum(1 + np.einsum("na,ia->ni", shares, totals), 0)
+    values[owing] = shown
+
+
+@lru_cache(maxsize=16)
+def _size(task: Task) -> int:
+    return len(ordered(scheme(task).updates.values()))
+
+
+def _blocks(count: int, task: Task) -> Iterator[slice]:
+    most = WIDTH * min(max(_MOST_OPERATIONS // _size(task) // WIDTH, 1), 3)
+    return (slice(first, first + most) for first in range(0, count, most))
+
+
+@lru_cache(maxsize=64)
+def _compiled(task: Task, width: int) -> tuple[int, int]:
+    _, rows, updates, constants = scheme(task)
+    optimise = 4 * _size(task) < _MOST_OPERATIONS
+    return compile_updates(constants, rows, width, False), compile_updates(updates, rows, width, optimise)
+
+
+def _simulate(runs: Sequence[tuple[Problem, Array]], rows: Sequence[int], seeds: Array) -> Array:
+    """The rows by run, row and time. There is a seed for each run, or one for all."""
+    (_, agenda, task, *_), count = runs[0][0], len(runs)
+    layout, processes, width = scheme(task).layout, task.system.processes, -(-count // WIDTH) * WIDTH
+    block = aligned(np.zeros((layout.height, width)))
+    block[HORIZON], block[ALERT] = math.inf, ARRIVED
+    for column, (problem, _) in zip(block.T, runs, strict=False):
+        column[STATE : layout.coordinates] = np.append(problem.model.start, problem.model.parameters)
+        column[SLOWEST], column[[PACE, FASTEST]] = 1 / problem.longest, 1e7 / problem.longest
+    block[:, count:] = math.nan
+    times = np.array([times for _, times in runs])
+    state = lanes.Runs(
+        np.array(rows, np.int64),
+        np.array([c.logarithmic for c in task.system.coordinates], bool),
+        np.empty(task.slots),
+        times,
+        np.empty((count, len(rows), times.shape[1])),
+        np.zeros(count, np.int64),
+        np.full(count, -math.inf),
+        np.array([problem.agenda.clocks for problem, _ in runs]),
+        np.array(np.broadcast_to(seeds, (count, 4)), order="C"),
+        np.empty((count, lanes.DEPTH, 1 + processes)),
+        np.zeros(count, np.int64),
+    )
+    agenda = agenda._replace(parameters=agenda.parameters.copy(), clocks=agenda.clocks.copy())
+    generators = np.empty((len(seeds), 3 * LANES + 1), np.uint64)
+    lanes.seed(generators, seeds[:, 0] ^ seeds[:, 2])
+    while True:
+        before = block[NOW, :count].copy()
+        outcome, lane = lanes.run(_compiled(task, width), block, layout, state, agenda, generators, _ROUNDS)
+        if outcome == lanes.FINISHED:
+            return state.samples
+        now = block[NOW, :count]
+        crawling = (times[:, -1] - now) * _ROUNDS > _MOST_STEPS * (now - before)
+        if outcome != lanes.PAUSED or (crawling := crawling & (state.taken < times.shape[1])).any():
+            lane = int(crawling.argmax()) if outcome == lanes.PAUSED else lane
+            problem, values = runs[lane][0], block[STATE : layout.parameters, lane]
+            if outcome == lanes.AGENDA_FAILED:
+                raise failure(problem.model, agenda, values)
+            raise _diagnosis(problem, float(now[lane]), values, outcome == lanes.PAUSED)
+
+
+def _diagnosis(problem: Problem, t: float, state: Array, crawling: bool) -> ComputationError:
+    model, system = problem.model, problem.task.system
+    where = f"at t = {t:.6g}, with {model.describe(state)}"
+
+    def holds(expressions: Sequence[Expr]) -> Array:
+        return model.evaluate(expressions, t, state=state)
+
+    if (faults := np.flatnonzero(holds(system.faults))).size:
+        if (index := int(faults[0]) - len(model.reactions)) < 0:
+            return ComputationError(f"The rate of {model.reactions[faults[0]].label} is negative {where}.")
+        return ComputationError(
+            f"{model.species[index]} is driven past the end of its range {where}. What moves it on must vanish there."
+        )
+    start = np.abs(model.start[: len(model.species)]).max(initial=1e-300)
+    if np.abs(state[: len(model.species)]).max(initial=0) > 1e9 * start:
+        return ComputationError(f"The solution explodes {where}.")
+    if crawling:
+        return ComputationError(
+            f"The steps have become so short {where}, that the run would need over {_MOST_STEPS:.0e} of them. Shorten "
+            "the duration, or put the fastest variables at their equilibrium."
+        )
+    return ComputationError(
+        f"An expression becomes undefined or infinite {where}, however short the step. Additive noise can take a "
+        "variable below 0, where log, sqrt and powers end."
+    )

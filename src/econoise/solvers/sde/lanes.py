@@ -1,0 +1,161 @@
+"""The loop that steps a block of runs. It is compiled once, for all models.
+
+Each run has its own clock and its own steps. The step's code raises an alert for a run that needs more than the next
+step, and only then is that run looked at alone.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from econoise.arrays import Array
+from econoise.models.compiled import call
+from econoise.numerics.jit import inline, kernel, leaf, u64
+from econoise.numerics.random import BLOCK, fill_normals, restart
+from econoise.solvers.agenda import Agenda, advance, begin
+from econoise.solvers.sde.scheme import ALERT, HORIZON, NOW, PACE, REJECTED, STATE, STOP, TRIED, TRIGGERED, Layout
+from econoise.solvers.sde.vectorised import WIDTH
+
+FINISHED, PAUSED, STUCK, AGENDA_FAILED = range(4)
+DEPTH = 100
+"""Of rejections within rejections."""
+
+
+class Runs(NamedTuple):
+    """But for the first three, arrays are indexed by the run."""
+
+    recorded: Array
+    """The rows that are sampled."""
+    logarithmic: Array
+    state: Array
+    """Room for one run's."""
+    times: Array
+    samples: Array
+    taken: Array
+    due: Array
+    """When the agenda is next needed; −inf before it has begun."""
+    clocks: Array
+    luck: Array
+    stack: Array
+    """The horizons and bridges that lie beyond the present one."""
+    depth: Array
+
+
+@inline
+def _reject(block: Array, layout: Layout, runs: Runs, lane: int) -> bool:
+    depth = runs.depth[lane]
+    if depth == DEPTH or not block[TRIED, lane] > block[NOW, lane] * (1 + 1e-15):
+        return False
+    runs.stack[lane, depth, 0], block[HORIZON, lane] = block[HORIZON, lane], block[TRIED, lane]
+    for j in range(layout.bridge - layout.normals):
+        runs.stack[lane, depth, 1 + j] = block[layout.bridge + j, lane]
+        block[layout.bridge + j, lane] = block[layout.increments + j, lane]
+    runs.depth[lane], block[PACE, lane] = depth + 1, 4 / (block[TRIED, lane] - block[NOW, lane])
+    return True
+
+
+@leaf
+def _consult(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda) -> float:
+    """Let the agenda act on a run. Returns as `advance` does."""
+    state, luck = runs.state, runs.luck[lane]
+    for slot in range(len(state)):
+        state[slot] = block[STATE + slot, lane]
+    for index in range(len(agenda.parameters)):
+        agenda.parameters[index] = block[layout.parameters + index, lane]
+    for clock in range(len(agenda.clocks)):
+        for entry in range(agenda.clocks.shape[1]):
+            agenda.clocks[clock, entry] = runs.clocks[lane, clock, entry]
+    starting = runs.due[lane] == -math.inf
+    due = begin(agenda, state, luck) if starting else advance(agenda, block[NOW, lane], state, luck)
+    for i in range(len(runs.logarithmic)):
+        if starting or state[i] != block[STATE + i, lane]:
+            block[layout.coordinates + i, lane] = math.log(abs(state[i])) if runs.logarithmic[i] else state[i]
+    for slot in range(len(state)):
+        block[STATE + slot, lane] = state[slot]
+    return due
+
+
+@inline
+def _attend(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda) -> int:
+    if block[ALERT, lane] == REJECTED:
+        return PAUSED if _reject(block, layout, runs, lane) else STUCK
+    t = block[NOW, lane]
+    while t >= block[HORIZON, lane]:
+        runs.depth[lane] -= 1
+        block[HORIZON, lane] = runs.stack[lane, runs.depth[lane], 0]
+        for j in range(layout.bridge - layout.normals):
+            block[layout.bridge + j, lane] = runs.stack[lane, runs.depth[lane], 1 + j]
+    if block[ALERT, lane] == TRIGGERED or t >= runs.due[lane]:
+        runs.due[lane] = _consult(block, layout, runs, lane, agenda)
+        if math.isnan(runs.due[lane]):
+            return AGENDA_FAILED
+    if t >= runs.times[lane, runs.taken[lane]]:
+        for index in range(len(runs.recorded)):
+            runs.samples[lane, index, runs.taken[lane]] = block[runs.recorded[index], lane]
+        for row in range(layout.integrals, layout.normals):
+            block[row, lane] = 0.0
+        runs.taken[lane] += 1
+        if runs.taken[lane] == runs.times.shape[1]:
+            return FINISHED
+    block[STOP, lane] = min(runs.due[lane], runs.times[lane, runs.taken[lane]])
+    return PAUSED
+
+
+@inline
+def _all_reach(taken: Array, end: int) -> bool:
+    fewest = end
+    for lane in range(len(taken)):
+        fewest = min(fewest, taken[lane])
+    return fewest == end
+
+
+@kernel
+def seed(generators: Array, keys: Array) -> None:
+    for index in range(len(keys)):
+        restart(generators[index], keys[index])
+
+
+@leaf
+def _steps(step: int, block: Array, layout: Layout, runs: Runs, agenda: Agenda, normals: Array) -> tuple[int, int]:
+    """As many as there are normals for."""
+    lanes, end, processes = len(runs.taken), runs.times.shape[1], layout.bridge - layout.normals
+    alerts = block[ALERT]
+    for index in range(normals.shape[1] // max(processes, 1)):
+        for lane in range(lanes):
+            if alerts[lane] and runs.taken[lane] < end:
+                outcome = _attend(block, layout, runs, lane, agenda)
+                if outcome > PAUSED or (outcome == FINISHED and _all_reach(runs.taken, end)):
+                    return outcome, lane
+        for j in range(processes):
+            row, column = block[layout.normals + j], u64(index * processes + j)
+            if len(normals) == 1:
+                shared = normals[0, column]
+                for first in range(0, len(row), WIDTH):
+                    for lane in range(WIDTH):
+                        row[u64(first + lane)] = shared
+            else:
+                for lane in range(lanes):
+                    row[lane] = normals[lane, column]
+        call(step, 0.0, block, block, block)
+    return PAUSED, 0
+
+
+@kernel
+def run(
+    code: tuple[int, int], block: Array, layout: Layout, runs: Runs, agenda: Agenda, generators: Array, steps: int
+) -> tuple[int, int]:
+    """Make about so many steps. Returns the outcome, and the run that caused it.
+
+    There is a generator for each run, or one for all. A run's n-th step takes the n-th normals in either case.
+    """
+    (constants, step), processes = code, max(layout.bridge - layout.normals, 1)
+    normals = np.empty((len(generators), -(-processes // BLOCK) * BLOCK))
+    call(constants, 0.0, block, block, block)
+    for _ in range(steps // (normals.shape[1] // processes)):
+        for index in range(len(generators)):
+            fill_normals(generators[index], normals[index])
+        outcome, lane = _steps(step, block, layout, runs, agenda, normals)
+        if outcome != PAUSED:
+            return outcome, lane
+    return PAUSED, 0
