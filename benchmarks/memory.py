@@ -15,7 +15,7 @@ import yaml
 from benchmarks.growth import step
 from econoise import InputError, experiments
 from econoise.cli.catalogue import starter_study
-from econoise.store import shards
+from econoise.store import shards, sweep
 from econoise.studies.grid import Grid
 from econoise.studies.study import check_study
 
@@ -40,8 +40,9 @@ def enlargements(name: str, usual: Study) -> Iterator[tuple[str, Callable[[float
     for key in (key for key in LENGTHS + SIDES if isinstance(own.get(key), int | float) and own[key]):
         power = 0.5 if key in SIDES else 1
         yield key, lambda f, key=key, power=power: {"parameters": own | {key: round(own[key] * f**power)}}
-    if shape := own.get("shape"):
-        yield "shape", lambda f: {"parameters": own | {"shape": [round(n * f ** (1 / len(shape))) for n in shape]}}
+    if "lattice" in own:
+        side, power = own["lattice"]["size"], 1 / own["lattice"]["dimensions"]
+        yield "sites", lambda f: {"parameters": sweep.with_values(own, {"lattice.size": round(side * f**power)})}
     if lane := next((key for key in experiments.get(name).lanes if isinstance(own.get(key), float) and own[key]), None):
         others = {key: value for key, value in own.items() if key != lane}
         values = [own[lane] * (1 - n / 1000) for n in range(100)]

@@ -8,7 +8,7 @@ from econoise import ComputationError, InputError
 from econoise.kit.experiments import Parameters, Table, Tables, experiment
 from econoise.steps import runs, streams
 
-TABLES = {"t": Table("", {"x": ""})}
+TABLES = {"t": Table("", {"x": "", "y": ""})}
 
 
 def rows(declared, indices):
@@ -59,15 +59,18 @@ def test_single_values_are_repeated_and_runs_may_differ_in_length_and_type():
 
 
 @pytest.mark.parametrize(
-    ("results", "message"),
+    ("columns", "message"),
     [
-        ([None], r"must return the tables \['t'\], not NoneType"),
-        ([{"u": {}}], r"not \['u'\]"),
-        ([{"t": {"x": [1, 2], "y": [1, 2, 3]}}], r"one length, not x \(2,\), y \(3,\)"),
-        ([{"t": {"x": np.ones((2, 2))}}], "one length"),
-        ([{"t": {"x": 1}}, {"t": {"y": 1}}], "in one run and"),
+        ({"replicate": [0, 0], "x": [1, 2, 3]}, r"one length, not replicate \(2,\), x \(3,\)"),
+        ({"replicate": 0, "x": np.ones((2, 2))}, "one length"),
+        ({"replicate": 1, "x": 1}, "ascends through the rows"),
+        ({"x": 1}, "needs a column replicate"),
     ],
 )
-def test_a_malformed_result_is_named(results, message):
+def test_a_malformed_result_is_named(columns, message):
+    @experiment(TABLES, many=True)
+    def many(p: Parameters, seeds: np.ndarray) -> Tables:
+        return {"t": columns}
+
     with pytest.raises(InputError, match=message):
-        returning(*results)
+        rows(many, range(1))

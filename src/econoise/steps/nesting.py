@@ -33,13 +33,10 @@ def records(name: str, columns: Columns) -> Records:
     return Records(length, arrays)
 
 
-def to_arrow(name: str, parts: Sequence[Records]) -> pa.RecordBatch:
+def to_arrow(parts: Sequence[Records]) -> pa.RecordBatch:
     """One after another. Those without rows have no say in a column's type."""
     parts = [part for part in parts if part.length] or parts[:1]
-    keys = parts[0].columns.keys()
-    if other := next((part.columns for part in parts if part.columns.keys() != keys), None):
-        raise InputError(f"The table {name} has the columns {list(keys)} in one run and {list(other)} in another.")
-    columns = {key: [part.columns[key] for part in parts] for key in keys}
+    columns = {key: [part.columns[key] for part in parts] for key in parts[0].columns}
     return pa.record_batch({k: np.concatenate(v, axis=None) if v[1:] else v[0].ravel() for k, v in columns.items()})
 
 
@@ -60,9 +57,6 @@ class Buffer:
 
     def add(self, point: int, replicates: Sequence[int], tables: Tables) -> None:
         """One run, or for an experiment that makes many at once, all of them."""
-        if not hasattr(tables, "keys") or tables.keys() != self.parts.keys():
-            found = list(tables) if hasattr(tables, "keys") else type(tables).__name__
-            raise InputError(f"{self.experiment.name} must return the tables {list(self.parts)}, not {found}.")
         self.points += [point] * len(replicates)
         self.replicates += replicates
         self.size += 100 * len(replicates)
@@ -80,11 +74,15 @@ class Buffer:
         for name, parts in self.parts.items():
             columns[length_of(name)] = np.array(self.lengths[name])
             ends = np.cumsum([0, *self.lengths[name]])
-            columns[name] = pa.LargeListArray.from_arrays(ends, to_arrow(name, parts).to_struct_array())
+            columns[name] = pa.LargeListArray.from_arrays(ends, to_arrow(parts).to_struct_array())
         return pa.table(columns)
 
 
 def _lengths(name: str, runs: Array | None, count: int) -> list[int]:
-    if runs is None or (np.diff(runs, prepend=0, append=count - 1) < 0).any():
+    if runs is None or not _ascends(runs := runs.ravel(), count):
         raise InputError(f"The table {name} needs a column replicate that ascends through the rows of the seeds.")
-    return list(np.bincount(runs.astype(int).ravel(), minlength=count).tolist())
+    return list(np.diff(runs.searchsorted(np.arange(count + 1))).tolist())
+
+
+def _ascends(runs: Array, count: int) -> bool:
+    return not len(runs) or bool(runs[0] >= 0 and runs[-1] < count and (runs[1:] >= runs[:-1]).all())

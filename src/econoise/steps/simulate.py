@@ -40,7 +40,8 @@ def main(grid_file: str, shard: str) -> None:
         "points": [grid.points[point] for point in numbers],
         "work": [([numbers[point] for point in points], first, last) for points, first, last in job.work],
     }
-    with parquet.writer(path, description) as append:
+    # A page cannot end inside a run, and the dictionary of a long one takes many times its memory.
+    with parquet.writer(path, description, use_dictionary=False) as append:
         append(part)
         for part in parts:
             append(part)

@@ -118,4 +118,4 @@ def _summaries(
         with project_code.mistakes():
             summary = summarise(parameters, {key: table[key].to_numpy() for key in table.column_names})
         parts.append(records(name, summary))
-    yield np.repeat(np.arange(len(parts)), [part.length for part in parts]), to_arrow(name, parts)
+    yield np.repeat(np.arange(len(parts)), [part.length for part in parts]), to_arrow(parts)

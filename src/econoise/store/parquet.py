@@ -27,8 +27,11 @@ class ForeignFileError(DamagedFileError):
 
 
 @contextmanager
-def writer(path: Path, description: Mapping[str, Any]) -> Iterator[Callable[[pa.Table], None]]:
-    """Yield a function that appends a table. The file appears only when the block has ended well."""
+def writer(path: Path, description: Mapping[str, Any], **options: Any) -> Iterator[Callable[[pa.Table], None]]:
+    """Yield a function that appends a table. The file appears only when the block has ended well.
+
+    `options` are those of Arrow's writer.
+    """
     metadata = {_KEY: json.dumps({"format_version": FORMAT_VERSION, "version": VERSION, **description})}
     opened: list[pq.ParquetWriter] = []
     remove_partial(path)
@@ -37,7 +40,7 @@ def writer(path: Path, description: Mapping[str, Any]) -> Iterator[Callable[[pa.
         def append(table: pa.Table) -> None:
             if not opened:
                 schema = table.schema.with_metadata(metadata)
-                opened.append(pq.ParquetWriter(file, schema, compression="zstd", write_page_checksum=True))
+                opened.append(pq.ParquetWriter(file, schema, compression="zstd", write_page_checksum=True, **options))
             opened[0].write_table(_conformed(table, opened[0].schema))
 
         try:
