@@ -12,7 +12,7 @@ import numpy as np
 
 from econoise.arrays import Array
 from econoise.models.compiled import call, call_between
-from econoise.numerics.jit import inline, kernel, u64
+from econoise.numerics.jit import inline, kernel, u32, u64
 from econoise.numerics.prefetch import prefetch
 from econoise.numerics.scalar_random import uniform
 from econoise.solvers.lattice.network.groups import Groups, choose, no_groups, place, total_ceiling
@@ -152,7 +152,7 @@ def _refresh(
         needed = not (rest and empties_rested)
         for index in range(species):
             needed |= field.counts[site, index] != 0
-        if needed and not _touch(field, reactions, state, t, until, np.uint32(site)):
+        if needed and not _touch(field, reactions, state, t, until, u32(site)):
             return -1, False
         touched += needed
     return touched, rest

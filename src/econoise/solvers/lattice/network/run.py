@@ -144,6 +144,7 @@ class Run:
     def _review(self) -> None:
         rules, lasted, events = self._rules, self.time - self._since[0], self.events - self._since[1]
         other: type = Events if isinstance(self._method, Trials) else Trials
+        cost = math.inf
         if other is Events:
             cost = Events.EVENT_NANOSECONDS * events + Events.SITE_NANOSECONDS * rules.space.sites * self._windows
         elif self._tabled:
@@ -152,8 +153,6 @@ class Run:
             cost = (
                 Trials.TRIAL_NANOSECONDS * top * rules.space.sites * lasted + window_nanoseconds(table) * self._windows
             )
-        else:
-            cost = math.inf
         if (cost < 0.7 * self._spent and not self._only) or (self._only is other and cost < math.inf):
             self._use(other, self.counts())
         self._begin_review()

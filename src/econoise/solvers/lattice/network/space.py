@@ -86,7 +86,7 @@ class Space(NamedTuple):
         for species in individuals.nonzero()[0]:
             share = totals[taken]
             if individuals[species] < share.sum():
-                method = "count" if share.sum() < 4 * self.sites else "marginals"
+                method: Any = "count" if share.sum() < 4 * self.sites else "marginals"
                 share = rng.multivariate_hypergeometric(share, individuals[species], method=method)
             counts[taken, species] = share
             totals[taken] -= share
@@ -122,6 +122,9 @@ def _check_model(model: Model) -> None:
     for name, density in zip(model.species, model.start, strict=False):
         if density < 0:
             raise InputError(f"species.{name}: {density:g} is not allowed; individuals per site must be ≥ 0.")
+    for reaction in model.reactions:
+        if max([0, *reaction.reactants.values(), *reaction.products.values()]) > MOST_INDIVIDUALS:
+            raise InputError(f"{reaction.label} has more individuals than the 1e9 that a lattice can hold.")
     for event in model.events:
         read = leaves(*event.assignments.values(), *filter(None, [event.when]))
         if event.when or min(event.assignments) < len(model.species) or not read.isdisjoint(model.variables):
