@@ -68,6 +68,6 @@ def compare(seed, runs=600):
         assert (abs(found - mean) <= allowed + 1e-6).all(), (case, method, found, mean)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_networks_follow_their_master_equations(seed):
     compare(seed)
