@@ -43,18 +43,18 @@ def measured(row: Mapping[str, Any], claim: Mapping[str, Any] | None = None) -> 
     value, error, low, high = row["value"], row["error"], (claim or row)["low"], (claim or row)["high"]
     if not math.isfinite(value):
         return "not measured" if math.isnan(value) else "∞" if value > 0 else "−∞"
-    if 0 < error < math.inf:
+    if 1e-13 * abs(value) < error < math.inf:
         return _rounded([value, error], _decade(error / 3))  # Two digits of an error that begins with 1 or 2.
     if value == round(value) and abs(value) < 1e6:
         return _rounded([value], 0)
-    place = _decade((high - low) / 2) if 0 < high - low < math.inf else _decade(value) - 2
+    place = _decade((high - low) / 6) if 0 < high - low < math.inf else _decade(value) - 2
     while (low <= round(value, -place) <= high) != (low <= value <= high):
         place -= 1
     return _rounded([value], min(place, _decade(value)))
 
 
 def accepted(row: Mapping[str, Any]) -> str:
-    low, high = (f"{row[end]:.7g}".replace("-", "−") for end in ("low", "high"))
+    low, high = (f"{row[end]:.7g}".replace("e-0", "e-").replace("-", "−") for end in ("low", "high"))
     if math.isinf(row["low"]) or math.isinf(row["high"]):
         return f"≤ {high}" if math.isinf(row["low"]) else f"≥ {low}"
     return low if low == high else f"{low} to {high}"

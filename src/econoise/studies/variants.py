@@ -18,6 +18,12 @@ class Control(Strict):
     studies: dict[str, str | dict[str, Any]] = Field(default_factory=dict)
     arguments: dict[str, Any] = Field(default_factory=dict)
 
+    @field_validator("arguments")
+    @classmethod
+    def _truth_values(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """Our YAML leaves them as text for a typed field to read. These have no type, and "false" would be true."""
+        return {key: {"true": True, "false": False}.get(str(value).lower(), value) for key, value in values.items()}
+
 
 class Alternative(Control):
     audit_only: bool = False
