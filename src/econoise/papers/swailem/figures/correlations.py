@@ -73,19 +73,16 @@ def several_origins(study: Result) -> Plate:
     for panel, (ax, pair) in enumerate(zip(axes[1:], _STYLES, strict=True), start=1):
         for index, origin in enumerate(sorted(set(study.parameters["origins"]))):
             runs = lattice.space_correlation(study, pair, origin)
-            scale = abs(runs[:, 0].mean()) or 1
+            scale = np.abs(runs.mean(0)).max() or 1
             band(ax, np.arange(runs.shape[1]), runs / scale, label=f"$t_0 = {origin}$", **line(index))
-        ax.set(xlabel="$x$", ylabel=f"$C_{{{pair}}}(x)\\,/\\,|C_{{{pair}}}(0)|$")
-        if ax.dataLim.ymax > 5:  # C_ab(0) passes through zero during the season.
-            ax.set_yscale("symlog", linthresh=1)
-            ax.set_ylim(-10 * ax.dataLim.ymax, 2 * ax.dataLim.ymax)  # Room for the legend.
-        ax.legend(loc="lower left" if ax.get_yscale() == "symlog" else "upper right")
+        ax.set(xlabel="$x$", ylabel=f"$C_{{{pair}}}(x)\\,/\\,\\max|C_{{{pair}}}|$")
+        ax.legend(loc="upper right", ncols=1 + (pair == "ab"), columnspacing=1)
         title(ax, panel)
     axes[0].legend(loc="upper left", bbox_to_anchor=(0.06, 1))
     _finish(axes)
     return Plate(
         fig,
         "Connected correlations (a) on one site over time, with their Fourier transforms in the inset, and (b–d) "
-        f"over distance at several phases of the season, divided by their size at x = 0. C_ab(0) can be close "
-        f"to zero, so a panel whose curves pass 5 is logarithmic beyond ±1. {_method(study)}",
+        "over distance at several phases of the season, each divided by its greatest size. That is the size at x = 0, "
+        f"by which the paper divides, except where C_ab(0) is close to zero. {_method(study)}",
     )

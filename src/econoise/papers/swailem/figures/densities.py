@@ -20,7 +20,9 @@ def _stacked(points: list[Result], key: str, symbol: str, until: int | None) -> 
     runs = []
     for index, (ax, point) in enumerate(zip(axes, points, strict=True)):
         _draw(ax, point, until)
-        title(ax, index, f"${symbol} = {point.parameters[key]:g}$")
+        shown = int(lattice.used(point).sum())
+        some = f";  only the {shown} of {point.replicates} runs whose predators survive" * (shown < point.replicates)
+        title(ax, index, f"${symbol} = {point.parameters[key]:g}${some}")
         runs.append(f"({chr(ord('a') + index)}) {lattice.runs_used(point)}")
     top_legend(fig, axes[0])
     return Plate(

@@ -16,13 +16,17 @@ from econoise.papers.swailem.readings import lattice
 _RED, _BLUE = np.array([1, 0.25, 0.1]), np.array([0.1, 0.35, 1])
 
 
+def _brightness(counts: Array, full: float) -> Array:
+    return np.where(counts, 0.7 + 0.3 * np.minimum(counts / full, 1), 0)[..., None]
+
+
 def _frames(study: Result) -> Iterator[tuple[str, Array]]:
-    """A label and an image for each time. Brightness goes as the root of the count, so that one shows."""
+    """A label and an image for each time. One individual gives most of the full brightness, so that it shows."""
     model, run = PredatorPrey.of(study.parameters), lattice.first_survivor(study)
     predators, prey = (lattice.sites(study, name)[run] for name in lattice.SPECIES)
     full = max(model.capacity_low, model.capacity_high)
     for time, a, b in zip(study["sites"]["time"].unique(), predators, prey, strict=True):
-        colour = np.sqrt(a / full)[..., None] * 1.4 * _RED + np.sqrt(b / full)[..., None] * _BLUE
+        colour = _brightness(a, full / 2) * _RED + 0.9 * _brightness(b, full) * _BLUE
         yield f"$t = {time}$, $K = {model.capacity(time):g}$", colour.clip(0, 1)
 
 
@@ -42,10 +46,12 @@ def figure(study: Result) -> Plate:
     alive = int(lattice.survived(study).sum())
     chosen = "the first whose predators survive" if alive else "as in all, the predators die out"
     which = f"replicate {lattice.first_survivor(study)}, {chosen} ({alive} of {study.replicates} runs keep them)"
+    first = study["occupancy"].query(f"replicate == {lattice.first_survivor(study)}").iloc[0]
+    patches = f" Patches of predators in (a): {first['patches']:.0f}." if 0 < first["predator"] < 0.05 else ""
     return Plate(
         fig,
         "One run of the lattice; brighter sites hold more individuals, and t counts Monte Carlo steps. "
-        f"{setting(study)}.{f' Shown is {which}.' if study.replicates > 1 else ''}",
+        f"{setting(study)}.{f' Shown is {which}.' if study.replicates > 1 else ''}{patches}",
     )
 
 

@@ -52,7 +52,10 @@ def cases(study: Result) -> Plate:
     for index, (p, _) in enumerate(rows):
         label = rf"({chr(ord('a') + index)})  $\sigma = {tex(p['noise'])}$, $\varepsilon = {p['offset']:g}$"
         axes[index * columns].set_ylabel(label)
-    return Plate(fig, f"The field x at the same phase of successive periods; one run a row. {_setting(study)}")
+    return Plate(
+        fig,
+        f"The field x at the same phase of successive periods; one run a row, all from the same start. {_setting(study)}",
+    )
 
 
 def movie(study: Result) -> Iterator[Figure]:
