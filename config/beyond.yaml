@@ -66,6 +66,30 @@ studies:
     parameters: {<<: *seasons, prey_birth: 0.5, predator_death: 0.5, size: 256, period: 30, transient: 600, cycles: 6}
     replicates: 10
 
+controls:
+  payoff_a_little_off:
+    studies:
+      action: {parameters: {payoff: 2.1}}
+  simulated_payoff_off:
+    studies:
+      simulated_times: {parameters: {payoff: 1.8}, replicates: 100}
+  slower_drive:
+    studies:
+      action: {parameters: {frequency: 0.15}}
+  slower_exact_drive:
+    studies:
+      exact_driven: {parameters: {frequency: 0.05}, sweep: [{system_size: 50, amplitude: [0, 0.4]}]}
+  past_the_peak:
+    studies:
+      exact_resonance:
+        sweep: [{amplitude: 0, payoff: [3.3, 4, 5]}, {amplitude: 0.1, frequency: [0.05, 0.1, 0.2], payoff: [3.3, 4, 5]}]
+  chaotic_period: {arguments: {period: 80}}
+  fixed_capacity:
+    studies:
+      bifurcations: {parameters: {capacity_low: 10}, sweep: {period: 80}}
+      local_phase: {parameters: {capacity_low: 10, size: 64}, replicates: 4}
+  the_season_itself: {arguments: {cycle: 1}}
+
 figures:
   fig01: {plot: beyond.figures.extinction.scaling, studies: [exact_times, simulated_times, action]}
   fig02: {plot: beyond.figures.extinction.driven, studies: [exact_driven, simulated_driven, action]}

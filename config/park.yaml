@@ -1,6 +1,6 @@
 title: Stochastic resonance of abundance fluctuations and mean time to extinction in an ecological community
 citation: J. I. Park, B. J. Kim and H. J. Park, Phys. Rev. E 104, 024133 (2021)
-claims: [park.claims]
+claims: [park.claims.abundance, park.claims.extinction]
 
 studies:
   flow:
@@ -33,6 +33,57 @@ studies:
     sweep:
       payoff: {from: 1.05, to: 8, points: 61, scale: log}
       frequency: [0.05, 0.1, 0.2]
+
+  driven_times:
+    experiment: extinction_time
+    parameters: {<<: *community, frequency: 0.2}
+    # The product of size and amplitude fixes εχ_S. It is 20 in the paper's example, which is too large to solve.
+    sweep:
+      - {system_size: 50, amplitude: [0, 0.4]}
+      - {system_size: 100, amplitude: [0, 0.2]}
+      - {system_size: 200, amplitude: [0, 0.1]}
+
+controls:
+  strong_competition:
+    studies:
+      flow: {parameters: {payoff: 0.8}}
+  payoff_a_little_off: {arguments: {payoff_factor: 1.1}}
+  strong_drive:
+    studies:
+      response_by_frequency: &nonlinear {parameters: {amplitude: 0.8, transient_periods: 100}}
+      response_by_payoff: *nonlinear
+  lagging_part: {arguments: {in_phase: false}}
+  frequency_a_little_off:
+    studies:
+      paths: {parameters: {frequency: 0.21}}
+  no_drive:
+    studies:
+      driven_times: {sweep: [{system_size: [50, 100, 200], amplitude: 0}]}
+  past_the_peak:
+    studies:
+      log_susceptibility: {sweep: {payoff: [3, 4, 5, 6, 8]}}
+  same_susceptibility:
+    studies:
+      log_susceptibility: {study: response_by_payoff, parameters: {amplitude: 0.005, transient_periods: 100}}
+
+choices:
+  ranges:
+    about: the ranges of μ and ω
+    ours: μ up to 5 or 8, ω up to 0.5
+    alternatives:
+      μ up to 20, ω up to 2:
+        audit_only: true
+        studies:
+          response_by_frequency: {sweep: {frequency: {from: 0.025, to: 2, points: 20}}}
+          response_by_payoff: &wider {sweep: {payoff: {from: 1.05, to: 20, points: 81, scale: log}}}
+          log_susceptibility: *wider
+  iterations:
+    about: the most iterations for a path
+    ours: 400
+    alternatives:
+      4000:
+        audit_only: true
+        studies: {paths: &patient {parameters: {iterations: 4000}}, log_susceptibility: *patient}
 
 figures:
   fig01: {plot: park.figures.flow.figure, studies: [flow]}

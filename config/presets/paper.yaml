@@ -4,6 +4,7 @@ vilar:
   pattern_statistics: {replicates: 50}
 swailem:
   densities: &fifty {replicates: 50}
+  seasons: *fifty
   critical_low: *fifty
   critical_high: *fifty
   weak_predation: *fifty

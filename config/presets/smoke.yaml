@@ -3,6 +3,8 @@ vilar:
   every: {parameters: {size: 64}}
   snr: {replicates: 4}
   pattern_statistics: {replicates: 2}
+  first_pattern: {replicates: 2}
+  final_domains: {parameters: {size: 16, times: [5250]}, replicates: 4}
 valenti:
   every: {replicates: 4}
   interaction: {replicates: 1}
@@ -14,6 +16,8 @@ swailem:
   attractor: {parameters: {periods: 512}}
   mean_field_means: &coarse {parameters: {time_step: 0.1}}
   approximation: *coarse
+  approximation_as_fig02: *coarse
+  approximation_as_fig04: *coarse
   slow_lattice: {parameters: {size: 128}, replicates: 20}
   waves_10: {parameters: {size: 256}}  # on a small lattice no predator survives to start a wave
   waves_30: {parameters: {size: 192}, replicates: 6}

@@ -15,15 +15,6 @@ def mean_times(study: Result) -> Array:
     return np.asarray(study["extinction_time"]["mean_time"])
 
 
-def driven_ratios(study: Result) -> tuple[Array, Array, Array]:
-    """Amplitudes, the mean time at each over that at amplitude 0, and the ratio's standard error."""
-    table, static = study["extinction_time"], study.at(amplitude=0)["extinction_time"]
-    ratio = table["mean_time"] / static["mean_time"].iloc[0]
-    relative = [frame.get("mean_time_error", 0) / frame["mean_time"] for frame in (table, static)]
-    error = ratio * np.hypot(relative[0], relative[1].iloc[0]) * (table["amplitude"] > 0)
-    return table["amplitude"].to_numpy(), ratio.to_numpy(), error.to_numpy()
-
-
 def rate_increase(study: Result, frequency: float) -> tuple[Array, Array]:
     """Payoffs, and the share by which the drive raises the extinction rate at each."""
     table = study["extinction_time"].set_index("payoff")

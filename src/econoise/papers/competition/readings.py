@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from econoise.kit.estimates import Array
+from econoise.kit.estimates import Array, Estimate, jackknifed
 from econoise.kit.results import Result
 
 
@@ -18,7 +18,23 @@ def spectra(curve: Result) -> Array:
     return np.stack([curve.by_run("segments", name).reshape(shape).mean(2) for name in ("line", "background")], 1)
 
 
-def resonance_height(spectrum: Array) -> float:
+def detected_snr(curve: Result, spectrum: Array) -> Array:
+    """No less than that of a line which only just stands out of the record, so that no signal gives a flat curve."""
+    p = curve.parameters
+    return np.maximum(spectrum[0] / spectrum[1], 2 * np.pi / (p["periods"] * p["period"]))
+
+
+def resonance_height(curve: Result) -> Estimate:
     """How far the SNR rises above the greater of its two ends, in dB."""
-    snr = spectrum[0] / spectrum[1]
-    return float(10 * np.log10(snr.max() / max(snr[0], snr[-1])))
+
+    def height(spectrum: Array) -> float:
+        snr = detected_snr(curve, spectrum)
+        return float(10 * np.log10(snr.max() / max(snr[0], snr[-1])))
+
+    return jackknifed(height, spectra(curve))
+
+
+def imbalance(point: Result) -> Array:
+    """(x − y)/(x + y), by run, period and sample."""
+    x, y = by_period(point)
+    return (x - y) / (x + y)

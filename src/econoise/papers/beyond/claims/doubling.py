@@ -10,12 +10,24 @@ from econoise.papers.swailem.readings import lattice
 _EXPONENT = "largest Lyapunov exponent, per period"
 
 
-@claim("fig04", "At T_k = 60 the rate equations settle on a stable orbit.", _EXPONENT, below(0, "The sign decides."))
-def regular_at_60(bifurcations: Result) -> Estimate:
-    return Estimate(bifurcations.at(period=60)["averages"]["lyapunov"].iloc[0])
+@claim(
+    "fig04",
+    "At T_k = 60 the rate equations settle on a stable orbit.",
+    _EXPONENT,
+    below(0, "The sign decides."),
+    control="chaotic_period",
+)
+def regular_at_60(bifurcations: Result, *, period: float = 60) -> Estimate:
+    return Estimate(bifurcations.at(period=period)["averages"]["lyapunov"].iloc[0])
 
 
-@claim("fig04", "At T_k = 80 the rate equations are chaotic.", _EXPONENT, above(0, "The sign decides."))
+@claim(
+    "fig04",
+    "At T_k = 80 the rate equations are chaotic.",
+    _EXPONENT,
+    above(0, "The sign decides."),
+    control="fixed_capacity",
+)
 def chaos_at_80(bifurcations: Result) -> Finding:
     table = bifurcations["averages"].set_index("period")
     chaotic = table.index[table["lyapunov"] > 5 * table["lyapunov_error"] + 0.01]
@@ -34,6 +46,7 @@ def _power(study: Result, column: str) -> tuple[Array, Array]:
     "At T_k = 30 the doubling is real: single sites oscillate at 2T_k.",
     "log10 of a site's power at 2T_k over that at the two neighbouring frequencies",
     above(0.5, "Three times the background is a clear line."),
+    control="fixed_capacity",
 )
 def sites_double_their_period(local_phase: Result) -> Finding:
     periods, power = _power(local_phase, "local")
@@ -51,7 +64,8 @@ def sites_double_their_period(local_phase: Result) -> Finding:
     "Domains in opposite phase hide the doubling from the lattice mean.",
     "power at 2T_k of the lattice mean, over that of single sites",
     below(0.25, "In one phase throughout, the ratio would be 1."),
+    control="the_season_itself",
 )
-def domains_cancel(local_phase: Result) -> Estimate:
+def domains_cancel(local_phase: Result, *, cycle: int = 2) -> Estimate:
     (periods, local), (_, overall) = _power(local_phase, "local"), _power(local_phase, "overall")
-    return mean((overall / local)[:, periods == 2][:, 0])
+    return mean((overall / local)[:, periods == cycle][:, 0])

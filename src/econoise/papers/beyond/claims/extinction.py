@@ -7,11 +7,8 @@ import numpy as np
 from econoise.kit.claims import Finding, claim, near
 from econoise.kit.estimates import Estimate, count_peaks, peak
 from econoise.kit.results import Result
-from econoise.papers.beyond.readings import driven_ratios, mean_times, per_size, rate_increase
-
-_EXAMPLE = 20
-"""εM in the paper's example, which fixes εχ_S."""
-_LIMIT = "exact driven over static time at the paper's εχ_S, extrapolated in 1/M to M = 2000"
+from econoise.papers.beyond.readings import mean_times, per_size, rate_increase
+from econoise.papers.park.readings import EXAMPLE, driven_ratios, extrapolated_ratio
 
 
 @claim(
@@ -19,6 +16,7 @@ _LIMIT = "exact driven over static time at the paper's εχ_S, extrapolated in 1
     "The mean time to extinction grows as M^(−1/2) exp(S0).",
     "slope of ln(√M τ) between the two largest M, over S0/M",
     near(1, 0.01, "The corrections are of order 1/M."),
+    control="payoff_a_little_off",
 )
 def wkb_slope(exact_times: Result, action: Result) -> Estimate:
     sizes, times = exact_times.values("system_size")[-2:], mean_times(exact_times)[-2:]
@@ -30,6 +28,7 @@ def wkb_slope(exact_times: Result, action: Result) -> Estimate:
     "Simulation gives the master equation's mean times.",
     "simulated over exact time from the same start, averaged over M",
     near(1, 0.2, "Narrow enough to catch an error of 3 % in the action at M = 100."),
+    control="simulated_payoff_off",
 )
 def simulation_agrees(simulated_times: Result, exact_times: Result) -> Estimate:
     runs = simulated_times["extinction_time"].set_index("system_size")
@@ -37,38 +36,17 @@ def simulation_agrees(simulated_times: Result, exact_times: Result) -> Estimate:
     return Estimate((runs["mean_time"] / exact).mean(), math.hypot(*(runs["mean_time_error"] / exact)) / len(runs))
 
 
-def _limit(exact: Result) -> tuple[float, str]:
-    sizes = exact.values("system_size")
-    ratios = [np.interp(_EXAMPLE / size, *driven_ratios(exact.at(system_size=size))[:2]) for size in sizes]
-    listed = ", ".join(f"{ratio:.3f} at M = {size:g}" for size, ratio in zip(sizes, ratios, strict=True))
-    return float(np.polyval(np.polyfit(1 / sizes, ratios, len(sizes) - 1), 1 / 2000)), listed
-
-
-@claim(
-    "fig02",
-    "Park et al.: with ε = 0.01 and ω = 0.2, the mean time to extinction is nearly halved.",
-    _LIMIT,
-    near(0.5379, 0.1, "Anything within 0.1 of the paper's ratio would count as nearly half."),
-)
-def time_is_halved(exact_driven: Result, action: Result) -> Finding:
-    ratio, listed = _limit(exact_driven)
-    argument = _EXAMPLE * per_size(action, "log_susceptibility")
-    return Finding(
-        Estimate(ratio),
-        f"The time drops by {1 - ratio:.0%}: the exact ratio is {listed}. Extinction can set out at any phase of the "
-        f"drive, so the rate is averaged over phases, which gives 1/I0(εχ_S) = {1 / np.i0(argument):.3f}. The paper's "
-        f"exp(−εχ_S) holds only for εχ_S ≫ 1, and here it is {argument:.2f}.",
-    )
-
-
 @claim(
     "fig02",
     "The driven-to-static ratio tends to the phase average 1/I0(εχ_S).",
-    f"{_LIMIT}, times I0(εχ_S)",
+    "exact driven over static time at the paper's εχ_S, extrapolated in 1/M to M = 2000, times I0(εχ_S)",
     near(1, 0.02, "What an extrapolation from three sizes up to 200 can promise."),
+    control="slower_drive",
 )
 def phase_average(exact_driven: Result, action: Result) -> Estimate:
-    return Estimate(_limit(exact_driven)[0] * float(np.i0(_EXAMPLE * per_size(action, "log_susceptibility"))))
+    return Estimate(
+        extrapolated_ratio(exact_driven).value * float(np.i0(EXAMPLE * per_size(action, "log_susceptibility")))
+    )
 
 
 @claim(
@@ -76,12 +54,13 @@ def phase_average(exact_driven: Result, action: Result) -> Estimate:
     "Simulation bears the driven master equation out.",
     "simulated less exact ratio at the paper's εχ_S, at M = 50",
     near(0, 0.1, "Less than half the way to the paper's ratio."),
+    control="slower_exact_drive",
 )
 def simulation_confirms_the_ratio(simulated_driven: Result, exact_driven: Result) -> Finding:
     size = simulated_driven.parameters["system_size"]
     amplitudes, ratios, errors = driven_ratios(simulated_driven)
-    value, error = (float(np.interp(_EXAMPLE / size, amplitudes, column)) for column in (ratios, errors))
-    exact = float(np.interp(_EXAMPLE / size, *driven_ratios(exact_driven.at(system_size=size))[:2]))
+    value, error = (float(np.interp(EXAMPLE / size, amplitudes, column)) for column in (ratios, errors))
+    exact = float(np.interp(EXAMPLE / size, *driven_ratios(exact_driven.at(system_size=size))[:2]))
     return Finding(Estimate(value - exact, error), f"Simulated {value:.3f} ± {error:.3f}; exact {exact:.3f}.")
 
 
@@ -90,6 +69,7 @@ def simulation_confirms_the_ratio(simulated_driven: Result, exact_driven: Result
     "The resonance in μ survives in the exact extinction time.",
     "frequencies, of three, at which the rise in the extinction rate has a single interior peak",
     near(3, 0, "A count."),
+    control="past_the_peak",
 )
 def resonance_survives(exact_resonance: Result, wkb_resonance: Result) -> Finding:
     single, places = 0, []

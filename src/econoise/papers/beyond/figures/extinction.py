@@ -4,7 +4,8 @@ import numpy as np
 
 from econoise.kit.plates import BLACK, COLOURS, GREY, PAGE, RED, Plate, listing, marks, panels, title
 from econoise.kit.results import Result
-from econoise.papers.beyond.readings import driven_ratios, mean_times, per_size, rate_increase
+from econoise.papers.beyond.readings import mean_times, per_size, rate_increase
+from econoise.papers.park.readings import driven_ratios
 
 _RATES = {"birth": "λ_b", "death": "λ_d"}
 

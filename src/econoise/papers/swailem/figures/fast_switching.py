@@ -1,6 +1,6 @@
 """Figs. 6 and 7: the approximation for fast switching."""
 
-from econoise.kit.plates import BLACK, GREY, RED, Plate, panels
+from econoise.kit.plates import BLACK, GREY, PAGE, RED, Plate, panels, title, top_legend
 from econoise.kit.results import Result
 from econoise.models.predator_prey import PredatorPrey
 from econoise.papers.swailem.figures.common import LINES, setting
@@ -22,16 +22,24 @@ def sawtooth(study: Result) -> Plate:
     )
 
 
-def errors(study: Result) -> Plate:
-    scaled, misses = approximation_errors(study)
-    fig, (ax,) = panels()
-    for miss, style in zip(misses, LINES, strict=True):
-        ax.plot(scaled, miss, **style)
-    ax.axhline(0.1, color=GREY, linestyle=":", label="10 %")
-    ax.set(xlabel=r"$T_k\sqrt{\lambda\alpha}$", ylabel=r"$\bar\sigma$", xlim=(0, scaled.max()), ylim=(0, None))
-    ax.legend(loc="upper left")
+def errors(*studies: Result) -> Plate:
+    """The paper does not give the parameters, so there is a panel for each set that it uses elsewhere."""
+    fig, axes = panels(1, len(studies), PAGE, 2.4, sharey=True)
+    for index, (ax, study) in enumerate(zip(axes, studies, strict=True)):
+        scaled, misses = approximation_errors(study)
+        for miss, style in zip(misses, LINES, strict=True):
+            ax.plot(scaled, miss, **style)
+        ax.axhline(0.1, color=GREY, linestyle=":", label="10 %")
+        ax.set(xlabel=r"$T_k\sqrt{\lambda\alpha}$", xlim=(0, 2.2), ylim=(0, 0.16))
+        p = study.parameters
+        title(
+            ax, index, rf"$\lambda = {p['predation']:g}$, $K_- = {p['capacity_low']:g}$, $K_+ = {p['capacity_high']:g}$"
+        )
+    axes[0].set_ylabel(r"$\bar\sigma$")
+    top_legend(fig, axes[0])
     return Plate(
         fig,
         "Root-mean-square error of the fast-switching solution (Eqs. 11 and 13) over one late period, divided by "
-        f"the mean density, as the period grows. {setting(study)}.",
+        "the mean density, as the period grows. The paper does not give the parameters; these are those of its "
+        f"Figs. 2, 4 and 6. Where a curve leaves the frame, it meets the resonance T_k = τ. {setting(*studies)}.",
     )

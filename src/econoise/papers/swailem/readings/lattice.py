@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from econoise.kit.estimates import Array, amplitudes, whole_cycles
+from econoise.kit.estimates import Array, amplitudes, crossings, whole_cycles
 from econoise.kit.results import Result
 from econoise.models.predator_prey import PredatorPrey
 
@@ -61,6 +61,13 @@ def long_time_means(study: Result) -> Array:
 def relative_periods(study: Result) -> Array:
     """T_k/τ at each point."""
     return np.array([model.period / model.intrinsic_period for model in map(PredatorPrey.of, study.points)])
+
+
+def own_period(static: Result) -> float:
+    """The period with which the prey ring down at a fixed capacity, over the two cycles after the first."""
+    prey = densities(static)[:, 1].mean(0)
+    passes = crossings(np.arange(prey.size), prey, late(prey).mean())
+    return float(passes[6] - passes[2]) / 2
 
 
 def _connected(products: Array, first: Array, second: Array) -> Array:

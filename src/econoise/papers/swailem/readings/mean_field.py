@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from econoise.kit.estimates import Array, amplitudes, whole_cycles
+from econoise.kit.estimates import Array, amplitudes, peak, whole_cycles
 from econoise.kit.results import Result
 from econoise.models.predator_prey import PredatorPrey
 
@@ -20,6 +20,11 @@ def late_spectrum(point: Result) -> tuple[Array, Array]:
 def time_average(point: Result, species: str) -> float:
     table = point["densities"]
     return float(np.trapezoid(table[species], table["time"]) / table["time"].max())
+
+
+def resonance(periods: Array, means: Array) -> float:
+    """Where the means peak. NaN if they rise less than 1 % above both ends, since a flat curve has a top too."""
+    return peak(periods, means) if means.max() - means[[0, -1]].max() > 0.01 * abs(means.max()) else math.nan
 
 
 def sawtooth_fit(point: Result) -> tuple[float, Array]:
