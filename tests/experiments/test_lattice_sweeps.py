@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import econoise
+from econoise import experiments
 
 WATCHED = {
     "lattice_densities": {"steps": 70},
@@ -32,3 +33,11 @@ def test_phase_and_products_are_those_of_the_snapshots():
     phase = econoise.run("lattice_phase", run | {"transient": 6, "cycles": 2})["sites"]
     component = np.exp(2j * np.pi * np.arange(6, 30) / 12) @ a[6:30] / 12
     np.testing.assert_allclose(phase["amplitude"] * np.exp(1j * phase["phase"]), component, atol=1e-5)
+
+
+@pytest.mark.parametrize("tiny", [{"prey_birth": 1e-7}, {"predation": 1e-10}, {"initial_density": 1e-9}])
+def test_what_rounding_spoils_is_said(tiny):
+    settings = experiments.get("lattice_densities").parameters
+    (remark,) = settings(**tiny).remarks()
+    assert next(iter(tiny)) in remark
+    assert not settings().remarks()

@@ -53,6 +53,17 @@ class OnLattice(Switching):
     initial_density: float = parameter(0.25, "Individuals of each species per site at time 0.", ge=0, le=30000)
     excess: Literal["keep", "cull"] = parameter("keep", "What becomes of individuals above a lowered capacity.")
 
+    def remarks(self) -> list[str]:
+        said = [
+            f"{name} = {value:g} is close to the lattice's resolution, and may be off by {2.0**-bits:.1e}. "
+            "network_lattice takes any rate."
+            for name, bits in (("prey_birth", 26), ("predator_death", 26), ("predation", 32))
+            if 0 < (value := getattr(self, name)) < 1000 * 2.0**-bits
+        ]
+        if self.initial_density and not round(self.initial_density * self.size**2):
+            said.append(f"The lattice is empty: initial_density = {self.initial_density:g} rounds to no individual.")
+        return said
+
     def cost_of(self, steps: float, stored: float, seconds: float = 0, held: float = 0) -> Cost:
         """With the `seconds` and the bytes `held` that watching the run takes.
 
@@ -60,7 +71,8 @@ class OnLattice(Switching):
         fit a byte share those draws.
         """
         most, area = max(self.capacity_low, self.capacity_high), self.size**2
-        crowd = max(min(most, 1.5 + self.predator_death / max(self.predation, 1e-9)), self.initial_density)
+        usual = 1.5 + 6 * self.predation + self.predator_death / max(self.predation, 1e-9)
+        crowd = max(min(most, usual), self.initial_density)
         draws, memory = steps * area * crowd, 70 * area + 100 * steps + held
         seconds += 2e-3 + 2e-6 * steps
         if most >= 16:

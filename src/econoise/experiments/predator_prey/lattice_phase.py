@@ -38,6 +38,7 @@ def _watch(p: Settings, lattice: "Lattice") -> Watch:
             predators.append(lattice.occupation()[0].astype(np.float32))
         angles = 2 * np.pi * np.outer(harmonics, times) / length
         waves = 2 / length * np.stack([np.cos(angles), np.sin(angles)], 1)
+        waves[2 * harmonics == length] /= 2  # The fastest wave that whole steps can show has no mirror image.
         sums += np.tensordot(waves.astype(np.float32), predators, 1)
     doubled = sums[p.cycles - 1]
     field = np.stack([np.hypot(*doubled), np.arctan2(doubled[1], doubled[0])])
