@@ -1,4 +1,4 @@
-"""./run python -m benchmarks [speed] [growth]"""
+"""./run python -m benchmarks [speed] [jumps] [lattice] [overhead] [growth] [memory]"""
 
 import importlib
 import os

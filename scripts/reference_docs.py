@@ -5,6 +5,7 @@ from pathlib import Path
 
 from econoise import experiments
 from econoise.cli.catalogue import HEADINGS, parameter_rows
+from econoise.experiments.general._model import Modelled
 from econoise.kit.experiments import Experiment
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -22,8 +23,9 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[s
 
 
 def _parameters(experiment: Experiment) -> Iterator[str]:
-    yield f"{experiment.summary}\n"
-    yield from _table(HEADINGS, parameter_rows(experiment.parameters))
+    shared = list(parameter_rows(Modelled)) if issubclass(experiment.parameters, Modelled) else []
+    yield f"{experiment.summary}{' It takes [a model](#a-model), and these.' * bool(shared)}\n"
+    yield from _table(HEADINGS, (row for row in parameter_rows(experiment.parameters) if row not in shared))
 
 
 def _tables(experiment: Experiment) -> Iterator[str]:
@@ -41,6 +43,8 @@ def pages() -> dict[Path, str]:
     texts = {}
     for path, section in ((DOCS / "configuration.md", _parameters), (DOCS / "tables.md", _tables)):
         lines = [path.read_text(encoding="utf-8").split(MARK)[0] + MARK]
+        if section is _parameters:
+            lines += ["\n### A model\n", *_table(HEADINGS, parameter_rows(Modelled))]
         for name in experiments.names():
             lines += [f"\n### {name}\n", *section(experiments.get(name))]
         texts[path] = "\n".join(lines) + "\n"

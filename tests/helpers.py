@@ -3,7 +3,6 @@
 import numpy as np
 
 from econoise.models.building import build
-from econoise.models.network import Network
 
 SIGMAS = 4.5
 """Statistical tests allow this many standard errors: one false alarm in 150,000 comparisons."""
@@ -36,18 +35,8 @@ def model(species, *rows, **keys):
     return build({"species": species, "reactions": reactions(*rows), **keys})
 
 
-def network(species, *rows):
-    return Network.of(species, reactions(*rows))
-
-
-def logistic(birth, death, size, **modulation):
-    """One species with the stable state n = (birth − death)·size."""
-    rows = ("X -> 2 X", birth, modulation), ("X -> 0", death), ("2 X -> X", 1 / size)
-    return network({"X": round((birth - death) * size)}, *rows)
-
-
 def logistic_times(birth, death, size, most):
-    """Its mean times to extinction from n = 1, 2, …, by the classical sum for a one-step process."""
+    """Mean times to extinction from n = 1, 2, … when pairs compete at 1/size: the sum for a one-step process."""
     passage, times = 0.0, []
     for n in range(most, 0, -1):
         passage = (1 + birth * n * passage) / (death * n + n * (n - 1) / size)

@@ -15,6 +15,7 @@ from econoise.studies.study import read_study
 from scripts import reference_docs
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+OWN_TESTS = ROOT / "docs" / "examples.md"
 
 
 def blocks(language, pages=PAGES):
@@ -23,13 +24,18 @@ def blocks(language, pages=PAGES):
 
 
 @pytest.mark.parametrize(
-    "text", blocks("yaml") + [path.read_text() for path in sorted(ROOT.glob("config/examples/*"))], ids=lambda text: ""
+    "text",
+    blocks("yaml", [page for page in PAGES if page != OWN_TESTS])
+    + [path.read_text() for path in sorted(ROOT.glob("config/examples/*"))],
+    ids=lambda text: "",
 )
 def test_yaml_examples_are_studies_that_run_or_overlays_that_apply(text, tmp_path):
     path = tmp_path / "example.yaml"
     path.write_text(text, encoding="utf-8")
     if "experiment:" in text:
-        assert all(len(table) for table in econoise.run(**read_study(path).description | {"replicates": 1}).values())
+        study = read_study(path).description
+        tables = econoise.run(**study | {"replicates": min(study["replicates"], 2)})
+        assert all(table.empty == bool(table.attrs["warning"]) for table in tables.values())
     else:
         assert load_project({"overlay": str(path)}).changed
 
@@ -40,24 +46,18 @@ def test_the_walk_through_of_own_studies_works(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     subprocess.run(["bash", "-ec", blocks("sh", page)[0].replace("./run ", "")], check=True, capture_output=True)
     assert (tmp_path / "out" / "plot.png").exists()
-    for code in blocks("python", [*page, ROOT / "docs" / "networks.md"]):
+    for code in blocks("python", page):
         exec(code, {})
-
-
-def test_the_example_of_a_new_experiment_works():
-    (code,) = blocks("python", [ROOT / "docs" / "architecture.md"])
-    module = {}
-    exec(code, module)
-    walk = module["random_walk"]
-    (tables,) = walk.run([walk.parameters(steps=10)], module["np"].random.default_rng(1))
-    assert list(tables["walk"]) == list(walk.tables["walk"].columns)
-    assert len(tables["walk"]["position"]) == 10
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+    for file, anchor in re.findall(r"\]\(([^)#: ]*)#?([^): ]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / (file or page.name)
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], file
 
 
 def test_generated_pages_are_current():

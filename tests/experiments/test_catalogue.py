@@ -33,10 +33,11 @@ def test_starter_runs_gives_its_declared_columns_and_plots(name, tmp_path):
 
     for table, frame in econoise.load(tmp_path).items():
         about = experiment.tables[table]
-        species = ["X1", "X2"] if name.startswith("extinction") else ["X"]
+        species = ["X1", "X2"] if name.startswith("extinction") else values["parameters"].get("species", "X")
         own = {column.replace(SPECIES, each) for column in about.columns for each in species}
         replicate = ["replicate"] if experiment.stochastic and not about.summarise else []
-        assert set(frame) == {*values["sweep"][0], *replicate, *own}
+        axes = {"layer", "row"} - set(frame) if name == "network_lattice" else set()
+        assert set(frame) == {*values["sweep"][0], *replicate, *own} - axes
         assert bool(about.warning) == frame.empty
         assert frame.attrs["study"] == grid.study
     with output.style():

@@ -71,7 +71,9 @@ def test_individuals_above_a_lowered_capacity_stay_and_a_raised_one_fills():
 
 def test_the_start_is_exact_and_within_the_capacity():
     starts = {"A": "1 / 2", "B": 1, "C": "1 / 2"}
-    tables = run({"size": "L", "capacity": 2}, starts, ("A -> B", 0), constants={"L": 3}, sweep={"constants.L": [5, 7, 8]})
+    tables = run(
+        {"size": "L", "capacity": 2}, starts, ("A -> B", 0), constants={"L": 3}, sweep={"constants.L": [5, 7, 8]}
+    )
     assert (tables["snapshots"][["A", "B", "C"]].sum(axis=1) == 2).all()
     assert tables["densities"].iloc[-1][["A", "B", "C"]].tolist() == [0.5, 1, 0.5]
 

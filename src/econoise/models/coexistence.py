@@ -9,7 +9,6 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from econoise.arrays import Array
-from econoise.models.network import Network
 
 
 @dataclass(frozen=True)
@@ -22,9 +21,6 @@ class Coexistence:
     @classmethod
     def of(cls, parameters: Mapping[str, Any]) -> Self:
         return cls(**{field.name: parameters[field.name] for field in fields(cls)})
-
-    def network(self, amplitude: float = 0, frequency: float = 1) -> Network:
-        return Network.of(**self.keys(amplitude, frequency))
 
     def keys(self, amplitude: float = 0, frequency: float = 1) -> dict[str, Any]:
         """In the model language. Competition between the species has the rates 1/(M (μ ± ε sin ωt)) (Eqs. 2 and 4)."""

@@ -6,7 +6,6 @@ from pydantic import model_validator
 
 from econoise.kit.experiments import Parameters, parameter
 from econoise.models.coexistence import Coexistence
-from econoise.models.network import Network
 
 
 class Coexisting(Parameters):
@@ -35,6 +34,3 @@ class Driven(Coexisting):
         if self.amplitude >= self.payoff:
             raise ValueError(f"amplitude must be less than payoff ({self.payoff:g}), or a rate is negative")
         return self
-
-    def network(self) -> Network:
-        return self.model.network(self.amplitude, self.frequency)
