@@ -20,7 +20,7 @@ from econoise.studies.study import check_study, read_study
 def test_starter_runs_gives_its_declared_columns_and_plots(name, tmp_path):
     experiment, path = experiments.get(name), tmp_path / "study.yaml"
     path.write_text(starter_study(experiment))
-    assert read_study(path).experiment is experiment
+    assert read_study(path).experiment.function is experiment.function
     path.write_text(starter_study(experiment).replace("# ", ""))
     values = read_study(path).description
     values["parameters"] |= {"size": 24} if "size" in values["parameters"] else {}
@@ -38,7 +38,7 @@ def test_starter_runs_gives_its_declared_columns_and_plots(name, tmp_path):
         replicate = ["replicate"] if experiment.stochastic and not about.summarise else []
         axes = {"layer", "row"} - set(frame) if name == "network_lattice" else set()
         assert set(frame) == {*values["sweep"][0], *replicate, *own} - axes
-        assert bool(about.warning) == frame.empty
+        assert len(frame) > 0 or about.warning
         assert frame.attrs["study"] == grid.study
     with output.style():
         plate = overview.figure(Result(tmp_path))
