@@ -55,3 +55,16 @@ CASES = {
     "ring10": ring(10),
     "park": _park(),
 }
+
+SEASONAL_SEIR = {
+    "constants": {"N": 1e7, "mu": 0.02},
+    "species": {"S": 560_000, "E": 5000, "I": 1800, "R": "N - 566800"},
+    "reactions": [
+        {"equation": "S + I -> E + I", "rate": "1800 * (1 + 0.05 * cos(2 * pi * t)) / N"},
+        {"equation": "E -> I", "rate": 35.84},
+        {"equation": "I -> R", "rate": 100},
+        {"equation": "0 -> S", "rate": "mu * N"},
+        *({"equation": f"{name} -> 0", "rate": "mu"} for name in "SEIR"),
+    ],
+}
+"""Measles among ten million, in years, with the rates of Aron and Schwartz (1984)."""

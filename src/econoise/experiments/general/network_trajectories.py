@@ -1,17 +1,25 @@
+from typing import Literal
+
 import numpy as np
 
 from econoise.arrays import Array
 from econoise.experiments.general._model import Sampled
 from econoise.experiments.general._simulated import OVER_LIMIT_TABLE, Simulated, named, over_limit
-from econoise.kit.experiments import SPECIES, Cost, Table, Tables, experiment
+from econoise.kit.experiments import SPECIES, Cost, Table, Tables, experiment, parameter
 from econoise.solvers.jump.effort import effort
 
 
 class Settings(Sampled, Simulated):
+    method: Literal["exact", "tau_leap"] = parameter("exact", "Every event, or many at a time for large populations.")
+    tolerance: float = parameter(0.03, "tau_leap: the share by which a count may drift in one leap.", "ε", gt=0, le=0.2)
+
     def cost(self) -> Cost:
         model = self.model()
         guess, values = effort(model, self.limit(model)), self.values()
-        seconds = guess.events(self.duration) * guess.event_seconds
+        events = guess.events(self.duration)
+        if self.method == "tau_leap":  # A leap costs what 50 events do, and takes a small share of all individuals.
+            events *= min(1, 5000 / (self.tolerance * guess.individuals + 1))
+        seconds = events * guess.event_seconds
         return Cost(3e-6 + seconds + 5e-8 * values, 1.5 * values, 50 * values)
 
 
@@ -24,10 +32,13 @@ TABLES = {
 @experiment(TABLES, many=True)
 def network_trajectories(p: Settings, seeds: Array) -> Tables:
     """Stochastic simulation of a reaction network: exact, or in leaps for large populations."""
-    from econoise.solvers.jump.ensemble import simulate
+    from econoise.solvers.jump import ensemble, leaping
 
     model, times = p.model(), p.times()
-    runs = simulate(model, times, seeds, p.limit(model))
+    if p.method == "tau_leap":
+        runs = leaping.simulate(model, times, seeds, p.limit(model), p.tolerance)
+    else:
+        runs = ensemble.simulate(model, times, seeds, p.limit(model))
     replicate, sample = np.nonzero(np.arange(len(times)) < runs.samples[:, None])
     counts = {"replicate": replicate, "time": times[sample], **named(model, runs.counts, runs.recorded)}
     return {"counts": counts, "over_limit": over_limit(model, runs)}

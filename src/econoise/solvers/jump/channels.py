@@ -29,6 +29,8 @@ class Channel(NamedTuple):
     low: Expr
     high: Expr
     """Bounds that hold throughout the window, for as long as the state does not change."""
+    written: Expr
+    """The propensity as the model gives it, unchecked."""
 
 
 class Window:
@@ -63,14 +65,14 @@ def channels(model: Model, window: Window) -> tuple[Channel, ...]:
     positive, timed = _not_negative(model, propensities), dependent(propensities, [TIME])
     splits = [_split(reaction, positive, timed, set(window.parts)) for reaction in model.reactions]
     cores = [core for core, _ in splits]
-    merged: dict[tuple[tuple[int, int], ...], list[tuple[Expr, Expr, Expr]]] = {}
+    merged: dict[tuple[tuple[int, int], ...], list[tuple[Expr, ...]]] = {}
     for reaction, (core, factors), (low, high) in zip(model.reactions, splits, window.enclose(cores), strict=True):
         exact, low, high = (reduce(lambda a, f: apply(f[0], a, f[1]), factors, each) for each in (core, low, high))
         if core not in positive:
             exact = checked(exact)
             high = apply("if", apply("le", -window.slack, low), checked(high), math.inf)
         bounds = (low, high) if core in timed else (exact, exact)
-        merged.setdefault(tuple(sorted(reaction.change.items())), []).append((exact, *bounds))
+        merged.setdefault(tuple(sorted(reaction.change.items())), []).append((exact, *bounds, reaction.propensity))
     return tuple(Channel(change, *map(total, zip(*each, strict=True))) for change, each in merged.items())
 
 

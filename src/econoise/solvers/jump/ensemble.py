@@ -11,6 +11,7 @@ from econoise.models.model import Model
 from econoise.models.target import Target
 from econoise.numerics.jit import inline, kernel
 from econoise.solvers.jump import exact
+from econoise.solvers.jump.draws import seed
 from econoise.solvers.jump.loop import EVENTS, NOW
 from econoise.solvers.jump.process import ALIVE, EXTINCT, NEGATIVE_COUNT, OVER_LIMIT, Prepared, Process, prepare
 
@@ -90,7 +91,7 @@ def _sample(
 ) -> int:
     row = np.int64(0)
     for index in range(len(seeds)):
-        exact.seed(p, seeds[index])
+        seed(p, seeds[index])
         for slot in range(len(run)):
             run[slot] = first[slot]
         outcome = ALIVE

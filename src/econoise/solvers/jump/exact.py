@@ -12,24 +12,24 @@ import numpy as np
 
 from econoise.arrays import Array
 from econoise.models.compiled import call, call_between
-from econoise.numerics import vectormath
-from econoise.numerics.jit import inline, leaf
-from econoise.numerics.random import fill_words
+from econoise.numerics.jit import inline
 from econoise.numerics.routines import routine
-from econoise.numerics.scalar_random import word
 from econoise.solvers.agenda import Agenda, advance, begin, triggered
 from econoise.solvers.jump import loop
-from econoise.solvers.jump.loop import BLOCK, DOUBTS, DRAW, NOW, STALE
+from econoise.solvers.jump.draws import refill
+from econoise.solvers.jump.loop import DOUBTS, DRAW, EVENTS, NOW, STALE
 from econoise.solvers.jump.process import (
     ALIVE,
     BAD_AGENDA,
     BAD_PROPENSITY,
     CLOSES,
     DUE,
+    ENOUGH,
     EXTINCT,
     NEGATIVE_COUNT,
     OPENED,
     OVER_LIMIT,
+    PAUSED,
     SPAN,
     STALLS,
     UNDECIDED,
@@ -40,15 +40,6 @@ from econoise.solvers.jump.process import (
 _NEGLIGIBLE = 1e-6
 """A window is too wide if a negative propensity could add up to this many events within it."""
 _MOST_STALLS = 100_000
-
-
-@inline
-def seed(p: Process, words: Array) -> None:
-    for i in range(4):
-        p.luck[i] = words[i]
-    for i in range(len(p.lanes)):
-        p.lanes[i] = word(p.luck)
-    p.memory[DRAW] = BLOCK
 
 
 def routines(ready: Prepared) -> tuple[Any, Any]:
@@ -83,14 +74,15 @@ def follow(p: Process, attend: Any, agenda: Agenda, run: Array, until: float) ->
         stop = clock[CLOSES]
         reason = loop.run(p.loop, run, clock, p.parameters, p.draws, p.memory, min(stop, until))
         if reason == loop.USED_UP:
-            _draw(p.lanes, p.words, p.draws)
+            refill(p.lanes, p.words, p.draws)
             p.memory[DRAW] = 0
+            if clock[EVENTS] >= clock[ENOUGH]:
+                return PAUSED
             continue
         if reason == loop.REACHED:
             if until < stop:
                 return ALIVE
-            clock[NOW] = stop
-            p.memory[DRAW] += 1  # The wait that led past the window is forgotten, as it may be.
+            rest(p, run, stop)
             if 2 * clock[DOUBTS] > p.doubts and stop < clock[DUE]:
                 clock[SPAN] *= 2
         elif reason == loop.DOUBTFUL:
@@ -134,9 +126,8 @@ def _open_window(p: Process, run: Array, clock: Array) -> int:
         clock[SPAN] = (clock[CLOSES] - t) / 4
 
 
-@leaf
-def _draw(lanes: Array, words: Array, draws: Array) -> None:
-    fill_words(lanes, words)
-    for k in range(BLOCK):
-        draws[k] = -vectormath.log(vectormath.unit_interval(words[k]))
-        draws[BLOCK + k] = vectormath.unit_interval(words[BLOCK + k])
+@inline
+def rest(p: Process, run: Array, t: float) -> None:
+    """Move the clock to a time before which nothing more happens. The wait that led past it may be forgotten."""
+    run[p.clock + NOW] = t
+    p.memory[DRAW] += 1

@@ -1,7 +1,7 @@
 """A model made ready for exact simulation, and what to tell the user when a run of it fails."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from econoise.arrays import Array, aligned
 from econoise.errors import ComputationError
 from econoise.models.compiled import address
 from econoise.models.expression import ZERO, Expr, apply, ordered, parameter, total, variable
+from econoise.models.intervals import Range
 from econoise.models.model import Model
 from econoise.models.target import Target
 from econoise.numerics.random import LANES
@@ -22,11 +23,11 @@ from econoise.solvers.jump.direct import Direct
 from econoise.solvers.jump.loop import BLOCK, LAST, NOW, OWN
 from econoise.solvers.jump.tree import Tree, readers
 
-ALIVE, EXTINCT, OVER_LIMIT, NEGATIVE_COUNT, BAD_PROPENSITY, BAD_AGENDA, UNDECIDED = range(7)
+ALIVE, PAUSED, EXTINCT, OVER_LIMIT, NEGATIVE_COUNT, BAD_PROPENSITY, BAD_AGENDA, UNDECIDED = range(8)
 """How a run stands. From NEGATIVE_COUNT on, it has failed."""
-DUE, OPENED, CLOSES, SPAN, STALLS, CLOCK_SIZE = range(LAST + 1, LAST + 7)
+DUE, OPENED, CLOSES, SPAN, STALLS, ENOUGH, LEAP, CLOCK_SIZE = range(LAST + 1, LAST + 9)
 """The rest of the clock: the agenda's next time (negative before it has begun), the window's ends, its wanted
-length, and the number of tiny ones in a row."""
+length, the number of tiny ones in a row, the EVENTS after which to pause, and the wanted length of a leap."""
 
 _TREE_OVERHEAD, _TREE_UPDATE = 60, 20
 """What the tree costs for each event and for each channel that it updates, in operations of the direct method."""
@@ -97,25 +98,23 @@ def prepare(model: Model, limit: float = math.inf, target: Target | None = None)
     model = replace(model, start=np.concatenate([model.counts(), model.start[len(model.species) :]]))
     planned, agenda = agendas.plan(model, counted=True)
     window, ceiling = Window(planned), parameter(len(model.parameters))
-    merged = channels(planned, window) or (Channel((), ZERO, ZERO, ZERO),)
+    merged = channels(planned, window) or (Channel((), ZERO, ZERO, ZERO, ZERO),)
     groups = target.groups if target else ()
 
-    conditions = {agenda.flags + i: apply("eq", e.when, 0) for i, e in enumerate(planned.events) if e.when}
-    unmet = zip(conditions, window.enclose([*conditions.values()]), strict=True)
-    turning = [1 - apply("eq", low, high) * apply("eq", 1 - low, variable(flag)) for flag, (low, high) in unmet]
+    unsteady = turning(planned, agenda, window.enclose)
     at_risk = {i for r in model.reactions if r.rate is None for i, gain in r.change.items() if gain < 0}
     negative = [apply("lt", variable(i), 0) for i in sorted(at_risk)]
     lost = [apply("le", total(map(variable, group)), 0) for group in groups]
     over = [apply("lt", ceiling, count) for count in model.variables]
     rising = sorted({i for channel in merged for i, gain in channel.change if gain > 0})
     watched = tuple(sorted({i for group in groups for i in group}))
-    loop, memory = _loop(merged, tuple(turning), (*negative, *lost, *(over[i] for i in rising)), watched, ceiling)
+    loop, memory = _loop(merged, tuple(unsteady), (*negative, *lost, *(over[i] for i in rising)), watched, ceiling)
 
     process = Process(
         loop,
         address(window.bounds()),
         address([total(channel.exact for channel in merged) if window.parts else ZERO]),
-        address([total(each) for each in (negative, lost, over, turning)]),
+        address([total(each) for each in (negative, lost, over, unsteady)]),
         len(planned.start),
         len(planned.start) + window.size,
         (8 + len(merged) // 2) * bool(window.parts),
@@ -128,24 +127,33 @@ def prepare(model: Model, limit: float = math.inf, target: Target | None = None)
         np.zeros(max(4, window.size)),
     )
     clock = np.zeros(CLOCK_SIZE)
-    clock[DUE], clock[SPAN] = -1, 1
+    clock[DUE], clock[SPAN], clock[ENOUGH] = -1, 1, math.inf
     run = np.concatenate([planned.start, np.zeros(window.size), clock])
     return Prepared(replace(planned, start=run), merged, process, agenda, len(planned.start) > len(model.start))
+
+
+def turning(model: Model, agenda: Agenda, enclose: Callable[[list[Expr]], list[Range]]) -> list[Expr]:
+    """For each event's condition, whether its bounds let it be otherwise than when the agenda last looked."""
+    unmet = {
+        variable(agenda.flags + i): apply("eq", event.when, 0) for i, event in enumerate(model.events) if event.when
+    }
+    ranges = zip(unmet, enclose([*unmet.values()]), strict=True)
+    return [1 - apply("eq", low, high) * apply("eq", 1 - low, was_met) for was_met, (low, high) in ranges]
 
 
 @cache
 def _loop(
     merged: tuple[Channel, ...],
-    turning: tuple[Expr, ...],
+    unsteady: tuple[Expr, ...],
     ending: tuple[Expr, ...],
     watched: tuple[int, ...],
     limit: Expr,
 ) -> tuple[int, Array]:
     """The address and first memory of whichever method suits the network."""
     if is_sparse(merged):
-        tree = Tree(merged, turning, watched, limit)
+        tree = Tree(merged, unsteady, watched, limit)
         return tree.address(), tree.first_memory()
-    return Direct(merged, turning + ending).address(), np.zeros(OWN, np.int64)
+    return Direct(merged, unsteady + ending).address(), np.zeros(OWN, np.int64)
 
 
 def is_sparse(merged: Sequence[Channel]) -> bool:

@@ -37,9 +37,10 @@ def readers(channels: Sequence[Channel]) -> dict[int, set[int]]:
 
 def _shape(channel: Channel) -> tuple[tuple[Expr, ...], list[int]]:
     """Its expressions with the leaves numbered as they come, and the slots that those stand for."""
-    used = [part for part in ordered(channel[1:]) if part.op in ("variable", "parameter")]
+    expressions = channel.exact, channel.low, channel.high
+    used = [part for part in ordered(expressions) if part.op in ("variable", "parameter")]
     numbered = {leaf: (variable if leaf.op == "variable" else parameter)(i) for i, leaf in enumerate(used)}
-    return tuple(substitute(channel[1:], numbered)), [leaf.value for leaf in used]
+    return tuple(substitute(expressions, numbered)), [leaf.value for leaf in used]
 
 
 class Tree(Loop):
