@@ -15,7 +15,7 @@ from numba.core import cgutils
 from econoise.models.compiled import emit
 from econoise.models.expression import Expr
 
-REAL, WHOLE = ir.DoubleType(), ir.IntType(64)
+REAL, WHOLE, SHORT = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
 _NUMBERS = itertools.count()
 
 
@@ -54,7 +54,9 @@ class Value:
         return Value(self.builder, self.builder.not_(self.raw))
 
     def __getitem__(self, index: Any) -> "Value":
-        return Value(self.builder, self.builder.load(self.at(index).raw, align=8))
+        narrow = str(self.raw.type.pointee) == str(SHORT)
+        value = Value(self.builder, self.builder.load(self.at(index).raw, align=4 if narrow else 8))
+        return value.to("sext", WHOLE) if narrow else value
 
     def __setitem__(self, index: Any, value: Any) -> None:
         raw = value.raw if isinstance(value, Value) else self.raw.type.pointee(value)
@@ -100,9 +102,10 @@ class Code:
         stored = cgutils.global_constant(module, module.get_unique_name("table"), constant)
         return self.value(stored).to("bitcast", kind.as_pointer())
 
-    def intrinsic(self, name: str, argument: Value) -> Value:
-        function = self.function.module.declare_intrinsic(f"llvm.{name}", [argument.raw.type])
-        return self.value(self.builder.call(function, [argument.raw]))
+    def intrinsic(self, name: str, *arguments: Value) -> Value:
+        kinds = [argument.raw.type for argument in arguments]
+        function = self.function.module.declare_intrinsic(f"llvm.{name}", kinds[:1], ir.FunctionType(kinds[0], kinds))
+        return self.value(self.builder.call(function, [argument.raw for argument in arguments]))
 
     def evaluate(self, expressions: Sequence[Expr], load: Callable[[Expr], Value]) -> list[Value]:
         return [self.value(raw) for raw in emit(self.builder, expressions, lambda leaf: load(leaf).raw)]

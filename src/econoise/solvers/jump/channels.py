@@ -8,7 +8,19 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from econoise.models.expression import TIME, UNTIL, Expr, apply, dependent, fold, ordered, substitute, total, variable
+from econoise.models.expression import (
+    TIME,
+    UNTIL,
+    ZERO,
+    Expr,
+    apply,
+    dependent,
+    fold,
+    ordered,
+    substitute,
+    total,
+    variable,
+)
 from econoise.models.forcing import time_parts
 from econoise.models.intervals import Range, enclose
 from econoise.models.model import Model, Reaction
@@ -25,12 +37,14 @@ class Channel(NamedTuple):
 
     change: tuple[tuple[int, int], ...]
     """Species, each with its gain."""
+    written: Expr
     exact: Expr
+    """Their propensity as the model gives it, and `checked`."""
     low: Expr
     high: Expr
     """Bounds that hold throughout the window, for as long as the state does not change."""
-    written: Expr
-    """The propensity as the model gives it, unchecked."""
+    flaw: Expr
+    """Infinite if a propensity may be negative or undefined within the window, and otherwise 0."""
 
 
 class Window:
@@ -67,20 +81,39 @@ def channels(model: Model, window: Window) -> tuple[Channel, ...]:
     cores = [core for core, _ in splits]
     merged: dict[tuple[tuple[int, int], ...], list[tuple[Expr, ...]]] = {}
     for reaction, (core, factors), (low, high) in zip(model.reactions, splits, window.enclose(cores), strict=True):
-        exact, low, high = (reduce(lambda a, f: apply(f[0], a, f[1]), factors, each) for each in (core, low, high))
-        if core not in positive:
-            exact = checked(exact)
-            high = apply("if", apply("le", -window.slack, low), checked(high), math.inf)
-        bounds = (low, high) if core in timed else (exact, exact)
-        merged.setdefault(tuple(sorted(reaction.change.items())), []).append((exact, *bounds, reaction.propensity))
+        written, low, top, high = (
+            _scaled(each, factors) for each in (core, low, high, high if core in positive else _clipped(high))
+        )
+        exact = written if core in positive else checked(written)
+        if core in positive:
+            flaw = ZERO
+        elif core in timed:
+            sound = apply("le", -window.slack, low) * apply("le", -1e-9 * window.slack, top)
+            flaw = apply("if", sound, 0, math.inf)
+        else:
+            low, flaw = high, _flaw(written)
+        merged.setdefault(tuple(sorted(reaction.change.items())), []).append((written, exact, low, high, flaw))
+    for each in merged.values():  # The slowest to compute is added last.
+        each.sort(key=lambda terms: len(ordered(terms[:1])))
     return tuple(Channel(change, *map(total, zip(*each, strict=True))) for change, each in merged.items())
 
 
 def checked(propensity: Expr) -> Expr:
     """Itself, or 0 if only rounding makes it negative, or else infinity."""
+    return _clipped(propensity) + _flaw(propensity)
+
+
+def _clipped(value: Expr) -> Expr:
+    return apply("if", apply("lt", 0, value), value, 0)
+
+
+def _flaw(propensity: Expr) -> Expr:
     (terms,) = fold([propensity], _magnitude)
-    harmless = apply("le", -_ROUNDING * terms, propensity) * apply("lt", terms, math.inf)
-    return apply("if", apply("lt", 0, propensity), propensity, apply("if", harmless, 0, math.inf))
+    return apply("if", apply("le", 0, propensity + _ROUNDING * terms), 0, math.inf)
+
+
+def _scaled(core: Expr, factors: list[tuple[str, Expr]]) -> Expr:
+    return reduce(lambda product, factor: apply(factor[0], product, factor[1]), factors, core)
 
 
 def _magnitude(part: Expr, args: list[Expr]) -> Expr:

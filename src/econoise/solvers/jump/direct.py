@@ -1,11 +1,14 @@
 """The direct method, for small or dense networks: the counts stay in registers, and no branch depends on chance."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
-from econoise.models.expression import Expr
+from econoise.models.expression import ZERO, Expr, total
 from econoise.solvers.jump.assembly import REAL, WHOLE, Value
 from econoise.solvers.jump.channels import Channel
 from econoise.solvers.jump.loop import Loop
+
+_FEW_STEPS = 14
 
 
 def _running_sums(terms: Sequence[Value]) -> list[Value]:
@@ -27,11 +30,14 @@ class Direct(Loop):
         return self.counts[leaf.value][0] if leaf.op == "variable" and leaf.value in self.counts else super().load(leaf)
 
     def total(self) -> Value:
-        self.ends = _running_sums(self.evaluate([channel.high for channel in self.channels], self.load))
-        return self.ends[-1]
+        flaws = total(channel.flaw for channel in self.channels)
+        flaw, *highs = self.evaluate([flaws, *(channel.high for channel in self.channels)], self.load)
+        self.ends = _running_sums(highs)
+        return self.ends[-1] if flaws is ZERO else self.ends[-1] + flaw
 
     def pick(self, uniform: Value) -> tuple[Value, Value, Value | None]:
         place, zero = uniform * self.ends[-1], self.value(REAL(0))
+        self.margins = [place - end for end in self.ends[:-1]]
         passed = [(end <= place).to("zext", WHOLE) for end in self.ends[:-1]]
         channel = _running_sums([self.value(WHOLE(0)), *passed])[-1]
         if all(each.low is each.high for each in self.channels):
@@ -44,12 +50,25 @@ class Direct(Loop):
 
     def fire(self, channel: Value) -> Value:
         changes = [dict(each.change) for each in self.channels]
+        gains = {species: [change.get(species, 0) for change in changes] for species in self.counts}
+        few = sum(a != b for each in gains.values() for a, b in pairwise(each)) <= _FEW_STEPS
         for species, count in self.counts.items():
-            count[0] += self.table([change.get(species, 0) for change in changes], REAL)[channel]
+            count[0] = (
+                self._stepped(count[0], gains[species]) if few else count[0] + self.table(gains[species], REAL)[channel]
+            )
         alarm = self.value(WHOLE(0)) > 0
         for each in self.evaluate(self.alarms, self.load):
             alarm |= each > 0
         return alarm
+
+    def _stepped(self, count: Value, gains: list[int]) -> Value:
+        """The gain is a step function of the place that was picked. For few steps, signs are quicker than a table."""
+        count += (gains[0] + gains[-1]) / 2
+        for margin, (before, after) in zip(self.margins, pairwise(gains), strict=True):
+            if after != before:
+                half = self.intrinsic("copysign", self.value(REAL((after - before) / 2)), margin)
+                count = count + half if after > before else count - half
+        return count
 
     def finish(self) -> None:
         for species, count in self.counts.items():

@@ -42,10 +42,10 @@ def effort(model: Model, limit: float) -> Effort:
     event_seconds = min(1e-8 + 6e-10 * len(model.reactions), 5e-8)
     if not within[scale] or (growing & within).all():  # It may explode, but more often something else checks it.
         scale = min(2, scale)
-    return Effort(float(rates[:, scale].sum()), float(counts[:, scale].sum()), _lasts(model), event_seconds)
+    return Effort(float(rates[:, scale].sum()), float(counts[:, scale].sum()), lasts(model), event_seconds)
 
 
-def _lasts(model: Model) -> bool:
+def lasts(model: Model) -> bool:
     """False if the reactions can be put in an order in which each uses up something that no later one makes."""
     changes, before = [reaction.change for reaction in model.reactions], math.inf
     while 0 < len(changes) < before:

@@ -56,7 +56,7 @@ class Loop(Code):
         )
 
     def total(self) -> Value:
-        """The sum of the upper bounds."""
+        """The sum of the upper bounds and of the flaws."""
         raise NotImplementedError
 
     def pick(self, uniform: Value) -> tuple[Value, Value, Value | None]:

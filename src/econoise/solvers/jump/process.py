@@ -29,7 +29,7 @@ DUE, OPENED, CLOSES, SPAN, STALLS, ENOUGH, LEAP, CLOCK_SIZE = range(LAST + 1, LA
 """The rest of the clock: the agenda's next time (negative before it has begun), the window's ends, its wanted
 length, the number of tiny ones in a row, the EVENTS after which to pause, and the wanted length of a leap."""
 
-_TREE_OVERHEAD, _TREE_UPDATE = 60, 20
+_TREE_OVERHEAD, _TREE_UPDATE = 90, 20
 """What the tree costs for each event and for each channel that it updates, in operations of the direct method."""
 _LARGEST_DIRECT = 6000
 """Operations. Beyond this, compiling would take seconds."""
@@ -98,7 +98,7 @@ def prepare(model: Model, limit: float = math.inf, target: Target | None = None)
     model = replace(model, start=np.concatenate([model.counts(), model.start[len(model.species) :]]))
     planned, agenda = agendas.plan(model, counted=True)
     window, ceiling = Window(planned), parameter(len(model.parameters))
-    merged = channels(planned, window) or (Channel((), ZERO, ZERO, ZERO, ZERO),)
+    merged = channels(planned, window) or (Channel((), *[ZERO] * 5),)
     groups = target.groups if target else ()
 
     unsteady = turning(planned, agenda, window.enclose)

@@ -1,0 +1,1 @@
+"""Extinction rates far beyond direct simulation, by the weighted ensemble method."""
