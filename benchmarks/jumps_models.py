@@ -1,5 +1,6 @@
-"""The networks on which exact simulation is timed, as (start, reactions, duration, runs)."""
+"""The networks on which exact simulation is timed."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from econoise.models.coexistence import Coexistence
@@ -12,6 +13,8 @@ class Case(NamedTuple):
     duration: float
     runs: int = 1
     samples: int = 100
+    shortened: Mapping[str, float] = {}
+    """In a steady state, a slow peer gets this share of the duration."""
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -22,7 +25,7 @@ class Case(NamedTuple):
 def ring(size: int) -> Case:
     """Twelve individuals a species, each of which turns into the next."""
     hops = [(f"X{i} -> X{(i + 1) % size}", 1.0) for i in range(size)]
-    return Case({f"X{i}": 12 for i in range(size)}, hops, 1e5 / size)
+    return Case({f"X{i}": 12 for i in range(size)}, hops, 1e6 / size)
 
 
 def _park() -> Case:
@@ -49,16 +52,15 @@ CASES = {
     ),
     "gene": Case({"Off": 1, "On": 0, "M": 0, "P": 0}, _GENE, 3e5),
     "dimers": Case({"A": 30, "D": 0}, [("2 A -> D", 0.05), ("D -> 2 A", 1)], 1e5),
-    "epidemic": Case(*_epidemic(10**6, 100, 3), 30),
+    "epidemic": Case(*_epidemic(2 * 10**6, 100, 3), 30),
     "outbreaks": Case(*_epidemic(100, 1, 1.5), 50, runs=10_000, samples=1),
-    "ring300": ring(300),
-    "ring10": ring(10),
+    "ring": ring(300)._replace(shortened={"rebop": 5e-4, "rebop, sparse": 0.02, "libRoadRunner": 0.01, "BNGsim": 0.1}),
     "park": _park(),
 }
 
 SEASONAL_SEIR = {
     "constants": {"N": 1e7, "mu": 0.02},
-    "species": {"S": 560_000, "E": 5000, "I": 1800, "R": "N - 566800"},
+    "species": {"S": "0.056 * N", "E": "N / 2000", "I": "N / 5000", "R": "0.9433 * N"},
     "reactions": [
         {"equation": "S + I -> E + I", "rate": "1800 * (1 + 0.05 * cos(2 * pi * t)) / N"},
         {"equation": "E -> I", "rate": 35.84},
@@ -68,3 +70,8 @@ SEASONAL_SEIR = {
     ],
 }
 """Measles among ten million, in years, with the rates of Aron and Schwartz (1984)."""
+
+EPIDEMIC_OF_200 = {
+    **Case({"S": 100, "E": 33, "I": 67}, [("S + I -> E + I", 2 / 200), ("E -> I", 2), ("I -> S", 1)], 0).keys,
+    "extinction_of": ["E", "I"],
+}

@@ -1,26 +1,68 @@
 """Parts of kernels that are compiled and cached on their own, and handed to a kernel as an argument.
 
-Numba optimises a function again within each of its callers. For a large one, that takes seconds every time.
+Numba optimises a function again within each of its callers, which for a large one takes seconds every time. Its own
+way to pass a function costs a hundred microseconds at each call from Python.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
 import numba
-from numba.core.types.function_type import CompileResultWAP
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
 
 from econoise.numerics.jit import kernel
 
 
-def routine(function: Callable[..., Any], *examples: Any) -> Any:
-    """`function`, which allocates nothing, for arguments of the same types as `examples`."""
-    return _compiled(function, tuple(map(numba.typeof, examples)))
+class Routine:
+    def __init__(self, compiled: Any) -> None:
+        self._compiled, self._numba_type_ = compiled, _Kind(compiled.signature)
+        self.address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+
+def routine(function: Callable[..., Any], *examples: Any) -> Routine:
+    """`function`, which neither allocates nor raises, for arguments of the same types as `examples`."""
+    return _compile(function, tuple(map(numba.typeof, examples)))
+
+
+@extending.intrinsic
+def invoke(_: Any, function: Any, arguments: Any) -> Any:
+    """In a kernel: call a routine with a tuple of arguments, of just the types that it was compiled for."""
+    result, kinds = function.signature.return_type, function.signature.args
+
+    def generate(context: Any, builder: Any, _: Any, args: Sequence[Any]) -> Any:
+        pointer = builder.inttoptr(args[0], context.call_conv.get_function_type(result, kinds).as_pointer())
+        return context.call_conv.call_function(builder, pointer, result, kinds, cgutils.unpack_tuple(builder, args[1]))[
+            1
+        ]
+
+    return (result(function, arguments), generate) if tuple(arguments) == kinds else None
 
 
 @cache
-def _compiled(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
+def _compile(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Routine:
     dispatcher: Any = kernel(function)
-    dispatcher.targetoptions |= {"_nrt": False, "no_cpython_wrapper": True}
+    dispatcher.targetoptions |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     dispatcher.compile(kinds)
-    return CompileResultWAP(dispatcher.overloads[kinds])
+    return Routine(dispatcher.overloads[kinds])
+
+
+class _Kind(types.Type):
+    """To Numba, a routine is its address."""
+
+    def __init__(self, signature: Any) -> None:
+        self.signature = signature
+        super().__init__(f"Routine{signature}")
+
+
+extending.register_model(_Kind)(lambda models, kind: extending.models.PrimitiveModel(models, kind, ir.IntType(64)))
+
+
+@extending.unbox(_Kind)
+def _unbox(_: Any, routine: Any, c: Any) -> Any:
+    address = c.pyapi.object_getattr_string(routine, "address")
+    value = c.pyapi.long_as_longlong(address)
+    c.pyapi.decref(address)
+    return extending.NativeValue(value)

@@ -13,6 +13,8 @@ from econoise.models.scope import under
 from econoise.solvers.jump.effort import effort, lasts
 
 _FEWEST_PATHS = 10
+_SHARED_ERROR = 0.01
+"""For the bias of a finite number of walkers and a finite start-up, which more replicates do not lessen."""
 
 
 class Settings(Dying, Simulated):
@@ -59,7 +61,7 @@ def _pooled(estimates: Columns) -> tuple[float, float, float, bool]:
 def _summarise(_: Any, estimates: Columns) -> Columns:
     rate, error, paths, steady = _pooled(estimates)
     time = 1 / rate if steady and paths >= _FEWEST_PATHS else math.nan
-    return {"mean_time": time, "mean_time_error": time * error, "paths": paths}
+    return {"mean_time": time, "mean_time_error": time * math.hypot(error, _SHARED_ERROR), "paths": paths}
 
 
 def _doubts(_: Any, estimates: Columns) -> Columns:
@@ -75,7 +77,7 @@ TABLES = {
         "The mean time to extinction, from all replicates.",
         {
             "mean_time": "Inverse of the long-run, period-averaged extinction rate; NaN if it is in doubt.",
-            "mean_time_error": "Standard error, from the scatter of the replicates; NaN if there is only one.",
+            "mean_time_error": "Standard error, from the scatter of the replicates and 1 % for bias; NaN from one.",
             "paths": _PATHS,
         },
         y=("mean_time",),

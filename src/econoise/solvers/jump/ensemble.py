@@ -10,6 +10,7 @@ from econoise.models.compiled import address, call
 from econoise.models.model import Model
 from econoise.models.target import Target
 from econoise.numerics.jit import inline, kernel
+from econoise.numerics.routines import Routine, invoke
 from econoise.solvers.jump import exact
 from econoise.solvers.jump.draws import seed
 from econoise.solvers.jump.loop import EVENTS, NOW
@@ -47,7 +48,7 @@ def simulate(model: Model, times: Array, seeds: Array, limit: float = math.inf, 
     return sample(ready, follow, attend, ready.agenda, times, seeds)
 
 
-def sample(ready: Prepared, follow: Any, attend: Any, agenda: Any, times: Array, seeds: Array) -> Runs:
+def sample(ready: Prepared, follow: Routine, attend: Routine, agenda: Any, times: Array, seeds: Array) -> Runs:
     """`follow(process, attend, agenda, run, until)` takes a run from one sample to the next."""
     model, runs = ready.model, len(seeds)
 
@@ -79,8 +80,8 @@ def _note(
 @kernel
 def _sample(
     p: Process,
-    follow: Any,
-    attend: Any,
+    follow: Routine,
+    attend: Routine,
     agenda: Any,
     first: Array,
     run: Array,
@@ -96,7 +97,7 @@ def _sample(
             run[slot] = first[slot]
         outcome = ALIVE
         for t in times:
-            outcome = follow(p, attend, agenda, run, t)
+            outcome = invoke(follow, (p, attend, agenda, run, t))
             if outcome != ALIVE:
                 break
             _note(p, record, run, t, out.counts, out.recorded, row)

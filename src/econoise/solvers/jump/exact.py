@@ -6,14 +6,13 @@ is found to the last bit. Nothing here depends on when the run is looked at.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from econoise.arrays import Array
 from econoise.models.compiled import call, call_between
 from econoise.numerics.jit import inline
-from econoise.numerics.routines import routine
+from econoise.numerics.routines import Routine, invoke, routine
 from econoise.solvers.agenda import Agenda, advance, begin, triggered
 from econoise.solvers.jump import loop
 from econoise.solvers.jump.draws import refill
@@ -42,7 +41,7 @@ _NEGLIGIBLE = 1e-6
 _MOST_STALLS = 100_000
 
 
-def routines(ready: Prepared) -> tuple[Any, Any]:
+def routines(ready: Prepared) -> tuple[Routine, Routine]:
     """`follow`, and its argument `attend`, for a kernel to call."""
     p, agenda, run = ready.process, ready.agenda, ready.model.start
     attend = routine(_attend if ready.eventful else _idle, agenda, 0.0, 0.0, run, p.luck)
@@ -59,7 +58,7 @@ def _idle(agenda: Agenda, t: float, due: float, run: Array, luck: Array) -> floa
     return math.inf
 
 
-def follow(p: Process, attend: Any, agenda: Agenda, run: Array, until: float) -> int:
+def follow(p: Process, attend: Routine, agenda: Agenda, run: Array, until: float) -> int:
     """Carry out all that happens up to and at `until`. Returns how the run stands; its clock shows the last change.
 
     Whoever changes the counts from outside closes the window, by setting CLOSES to NOW.
@@ -67,7 +66,7 @@ def follow(p: Process, attend: Any, agenda: Agenda, run: Array, until: float) ->
     clock = run[p.clock :]
     while True:
         if clock[CLOSES] <= clock[NOW]:
-            clock[DUE] = attend(agenda, clock[NOW], clock[DUE], run, p.luck)
+            clock[DUE] = invoke(attend, (agenda, clock[NOW], clock[DUE], run, p.luck))
             outcome = BAD_AGENDA if math.isnan(clock[DUE]) else _open_window(p, run, clock)
             if outcome != ALIVE:
                 return outcome

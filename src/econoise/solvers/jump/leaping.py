@@ -17,7 +17,7 @@ from econoise.models.expression import TIME, UNTIL, apply, leaves, parameter, to
 from econoise.models.intervals import enclose
 from econoise.models.model import Model
 from econoise.numerics.jit import inline, leaf
-from econoise.numerics.routines import routine
+from econoise.numerics.routines import Routine, invoke, routine
 from econoise.solvers.jump import exact
 from econoise.solvers.jump.draws import draw, poisson
 from econoise.solvers.jump.ensemble import Runs, sample
@@ -78,14 +78,14 @@ def _plan(ready: Prepared, tolerance: float) -> Leaps:
     )
 
 
-def _follow(p: Process, attend: Any, tools: Any, run: Array, until: float) -> int:
+def _follow(p: Process, attend: Routine, tools: Any, run: Array, until: float) -> int:
     """Like `exact.follow`, which it calls to carry out what is due, and wherever it cannot leap."""
     agenda, follow, leaps = tools
     clock = run[p.clock :]
     goal = clock[NOW]
     while True:
         clock[CLOSES], clock[ENOUGH] = clock[NOW], clock[EVENTS] + _BURST
-        outcome = follow(p, attend, agenda, run, goal)
+        outcome = invoke(follow, (p, attend, agenda, run, goal))
         if outcome == ALIVE:
             exact.rest(p, run, goal)
         if outcome != PAUSED and (outcome != ALIVE or goal == until):
@@ -142,7 +142,9 @@ def _length(leaps: Leaps, run: Array, clock: Array, stop: float) -> float:
             sound &= width < (leaping if channels[_SINGLE, j] else math.inf)
             species[_DOUBT, i] += 0 if channels[_SINGLE, j] else abs(gain) * width * length / 2
         for i in range(len(reach)):
-            excess = max(excess, species[_DOUBT, i] / (math.sqrt(leaps.tolerance) * reach[i] + 1e-3))
+            drift = abs(species[_DRIFT, i]) * length
+            allowed = 2 * leaps.tolerance * drift + math.sqrt(leaps.tolerance) * (reach[i] - drift) + 1e-3
+            excess = max(excess, species[_DOUBT, i] / allowed)
         better = length * min(max(0.9 / excess, 0.25), 2) if sound else length / 4
         if sound and excess <= 1:
             clock[LEAP] = max(better, clock[LEAP]) if length == stop - clock[NOW] else better

@@ -22,7 +22,7 @@ from econoise.solvers.jump.splitting.walkers import Mover
 _STEP_EVENTS = 10
 """Work is counted in events, and a walker's step costs about this many besides its own."""
 _MOST_WORK, _ENOUGH_PATHS = 5e8, 30
-"""A measurement's length grows with the logarithm of the time. It doubles until it has enough paths or the most work."""
+"""A measurement is longer the rarer extinction is, and doubles until it has enough paths or the most work."""
 _FEWEST_BLOCKS, _MOST_ROUNDS, _MOST_SURVEYS = 8, 10, 4
 _LIGHTEST, _SEARCHED = 1e-250, 1e-25
 """The least weight of a cell, and the share of the flux into extinction down to which other basins are sought."""
@@ -56,7 +56,7 @@ def estimate(
 
     duration = layout.steps * layout.step
     depth = 5 + max(-math.log(rough * duration), 0)
-    population.size = round(size * min(depth / 15, 2))
+    population.size = round(size * min(max(depth / 15, 1), 2))
     affordable = effort * _MOST_WORK / (population.size * work)
     blocks = 2 * math.ceil(max(affordable * min(depth / 100, 1) ** 2, _FEWEST_BLOCKS * math.sqrt(effort), 4) / 2)
     traffic, floor, rates = Traffic.none(), max(0.01 * rough * layout.step, _LIGHTEST), np.zeros(0)
@@ -68,6 +68,8 @@ def estimate(
     if rate * len(rates) * duration < 1:  # Too short for the weights to have found their balance between basins.
         chain = long_run(traffic)
         rate = rate if chain.trapped else chain.dying / layout.step
+    else:  # The surviving weight has no bias, so its logarithm has one: half its variance.
+        rate -= min(rates.var(ddof=1) * duration, rate) / 2
     return Estimate(rate, _paths(rates), (second - first) / 2, settled)
 
 

@@ -91,7 +91,9 @@ def survey(
     centre = float(np.mean(looks, (0, 1))[0])
     now, moves, later, *state = np.concatenate([look - look.mean(0) for look in looks]).T
 
+    perishing = scouts.hazard > 1
     width = now.std() / 6 if chosen else min(max(now.std() / 6, centre / 128), centre / 40)
+    width *= 2.5 if perishing else 1  # Where extinction is common, resampling often only adds noise.
     if not width > 1e-12 * abs(centre):
         raise ComputationError("progress is the same in all runs. Give an expression of the counts, or leave it out.")
     with np.errstate(divide="ignore"):  # In a step a walker should move by a level or two, and seldom die.
@@ -105,7 +107,7 @@ def survey(
     heading = np.zeros(len(model.start))
     heading[slots] = _heading(now, later, np.transpose(state))
     steps = math.ceil(block / step - 1e-6)
-    return Layout(centre, width, heading, step, steps, rate * step, scouts.hazard > 1), scouts.walkers
+    return Layout(centre, width, heading, step, steps, rate * step, perishing), scouts.walkers
 
 
 def _slots(model: Model, target: Target) -> list[int]:

@@ -9,6 +9,7 @@ from econoise.errors import ComputationError
 from econoise.models.compiled import address, call
 from econoise.models.expression import Expr
 from econoise.numerics.jit import kernel
+from econoise.numerics.routines import Routine, invoke
 from econoise.solvers.jump import exact
 from econoise.solvers.jump.loop import BLOCK, DRAW, EVENTS, STALE
 from econoise.solvers.jump.process import ALIVE, EXTINCT, OVER_LIMIT, Prepared, Process
@@ -53,14 +54,21 @@ class Mover:
 
 @kernel
 def _move(
-    p: Process, follow: Any, attend: Any, agenda: Any, watched: int, walkers: Array, until: float, progress: Array
+    p: Process,
+    follow: Routine,
+    attend: Routine,
+    agenda: Any,
+    watched: int,
+    walkers: Array,
+    until: float,
+    progress: Array,
 ) -> tuple[int, int, float]:
     """Returns how the first walker that failed stands, its index or else −1, and the number of events."""
     events = 0.0
     for index in range(len(walkers)):
         run = walkers[index]
         run[p.clock + EVENTS], p.memory[STALE], progress[0, index] = 0, 1, np.nan
-        outcome = follow(p, attend, agenda, run, until)
+        outcome = invoke(follow, (p, attend, agenda, run, until))
         events += run[p.clock + EVENTS]
         if outcome == EXTINCT:
             continue

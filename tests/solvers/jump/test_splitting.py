@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+
+import econoise
+from econoise import ComputationError, InputError
+from econoise.experiments.general.network_extinction_splitting import TABLES
+from econoise.models.target import Target
+from econoise.solvers.jump.splitting.chain import long_run
+from econoise.solvers.jump.splitting.losses import losses
+from econoise.solvers.jump.splitting.population import Traffic
+from tests.helpers import logistic_times, model, reactions
+
+LOGISTIC = {"species": {"X": 60}, "reactions": reactions(("X -> 2 X", 2), ("X -> 0", 1), ("2 X -> X", 1 / 60))}
+
+
+def assert_time(parameters, expected):
+    tables = econoise.run("network_extinction_splitting", parameters | {"effort": 0.1}, replicates=6)
+    found, error = tables["extinction_time"].loc[0, ["mean_time", "mean_time_error"]]
+    assert tables["doubts"].empty
+    assert abs(found - expected) < 6 * error < 1.5 * expected
+
+
+@pytest.mark.parametrize("progress", [None, "-X"])
+def test_a_long_time_in_either_direction_of_progress(progress):
+    assert_time(LOGISTIC | {"progress": progress}, logistic_times(2, 1, 60, 300)[59])
+
+
+def test_a_basin_that_the_start_hardly_ever_reaches_decides_the_long_run():
+    allee = {"species": {"X": 3}, "reactions": reactions(("2 X -> 3 X", 0.1), ("3 X -> 2 X", 0.0015), ("X -> 0", 1))}
+    assert_time(allee, econoise.run("network_extinction_time", allee)["extinction_time"]["mean_time"][0])
+
+
+def test_the_chain_keeps_a_tiny_rate_accurate():
+    traffic, levels = Traffic.none(), np.arange(40)
+    traffic.flows[levels[:-1], levels[1:]], traffic.flows[levels, levels - 1], traffic.flows[39, 39] = 0.9, 0.1, 0.9
+    traffic.visits[levels] = 100
+    assert long_run(traffic).dying == pytest.approx(0.1 * (8 / 9) ** 2 / 9**39, rel=1e-9)
+
+
+def test_lasting_losses_are_sets_that_nothing_makes_again():
+    rows = ("S -> 2 S", 1), ("S + I -> E + I", 1), ("E -> I", 1), ("I -> R", 1)
+    network = model({"S": 5, "E": 1, "I": 1, "R": 0}, *rows)
+    states = [[5, 0, 1, 0], [5, 1, 0, 0], [5, 0, 0, 3]]
+    assert network.evaluate([losses(network, Target(((0,),)))], species=states).tolist() == [[0, 0, 1]]
+
+
+@pytest.mark.parametrize(
+    ("flaw", "doubted"),
+    [
+        ({}, 0),
+        ({"rate": [1.0] * 7 + [20]}, 1),
+        ({"paths": [1.0] * 8}, 1),
+        ({"drift": [0.4] * 8}, 1),
+        ({"settled": [False] * 8}, 1),
+    ],
+)
+def test_an_estimate_in_doubt_gives_a_warning_and_no_number(flaw, doubted):
+    sound = {"rate": [0.9, 1.1] * 4, "paths": [50.0] * 8, "drift": [0.0] * 8, "settled": [True] * 8}
+    estimates = {name: np.array(values) for name, values in (sound | flaw).items()}
+    assert len(TABLES["doubts"].summarise(None, estimates)["rough_time"]) == doubted
+    assert np.isnan(TABLES["extinction_time"].summarise(None, estimates)["mean_time"]) == doubted
+
+
+@pytest.mark.parametrize(
+    ("change", "error", "message"),
+    [
+        ({"reactions": reactions(("X -> 0", 1))}, InputError, "no state recurs"),
+        ({"reactions": reactions(("X -> 2 X", "1 + t"), ("X -> 0", 1))}, InputError, "a forcing that repeats"),
+        ({"progress": "Y"}, InputError, "progress"),
+        ({"progress": "3"}, ComputationError, "the same in all runs"),
+        (
+            {"reactions": reactions(("X -> 2 X", 2), ("X -> 0", 1)), "population_limit": 1e4},
+            ComputationError,
+            "without bound",
+        ),
+        ({"reactions": reactions(("X -> 2 X", 1), ("2 X -> X", 0.1))}, ComputationError, "never came to extinction"),
+    ],
+)
+def test_what_has_no_long_run_rate_is_refused(change, error, message):
+    with pytest.raises(error, match=message):
+        econoise.run("network_extinction_splitting", LOGISTIC | {"effort": 0.1} | change)
