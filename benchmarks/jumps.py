@@ -78,7 +78,8 @@ def growth() -> None:
     times = side_by_side({name: lambda case=case: events(case) for name, case in cases.items()})
     small, large = (1e9 * times[name] / events(case) for name, case in cases.items())
     print(
-        f"growth: {np.median(small):.3g} ns at 10 species, {np.median(large):.3g} at 300, ratio {np.median(large / small):.2f}"
+        f"growth: {np.median(small):.3g} ns at 10 species, {np.median(large):.3g} at 300, "
+        f"ratio {np.median(large / small):.2f}"
     )
 
 
@@ -97,7 +98,7 @@ def leaping() -> None:
 
 
 def leaping_bias(runs: int = 200) -> None:
-    """The number of infected, monthly for two years, against exact runs; and without noise, against the rate equations."""
+    """The infected, monthly: against exact runs, and with next to no noise against the rate equations."""
     exact, leaped = (
         trajectories(SEASONAL_SEIR, 2, 24, count, method=method)()["counts"]["I"].to_numpy().reshape(count, -1)[:, 1:]
         for method, count in (("exact", runs), ("tau_leap", 10 * runs))

@@ -23,7 +23,7 @@ _STEP_EVENTS = 10
 """Work is counted in events, and a walker's step costs about this many besides its own."""
 _MOST_WORK, _ENOUGH_PATHS = 5e8, 30
 """A measurement is longer the rarer extinction is, and doubles until it has enough paths or the most work."""
-_FEWEST_BLOCKS, _MOST_ROUNDS, _MOST_SURVEYS = 8, 10, 4
+_FEWEST_BLOCKS, _MOST_ROUNDS, _MOST_SURVEYS = 6, 10, 4
 _LIGHTEST, _SEARCHED = 1e-250, 1e-25
 """The least weight of a cell, and the share of the flux into extinction down to which other basins are sought."""
 
