@@ -8,10 +8,10 @@ dependencies:
   - jinja2>=3.1
   - matplotlib>=3.10
   - numba>=0.68,<0.69
-  - numpy>=2.2
-  - pandas>=2.2
+  - numpy>=2.4.5
+  - pandas>=2.3.3
   - pillow>=11
   - pyarrow>=19.0.1
   - pydantic>=2.11
-  - pyyaml>=6
+  - pyyaml>=6.0.3
   - scipy>=1.15
