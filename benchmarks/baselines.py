@@ -39,13 +39,13 @@ def scalar_loop() -> Callable[[], float]:
 
 
 def diffrax_euler(noises: Sequence[float]) -> Callable[[], float]:
-    """One period of Vilar's model in steps of 0.1, with 8 paths for each noise at once, and 64 samples of (x − y)²."""
+    """One period of Vilar's model in steps of 0.1, with 8 paths for each noise at once, and 32 samples of (x − y)²."""
     import diffrax
     import jax
     import jax.numpy as jnp
     import lineax
 
-    steps, samples = 10_000, diffrax.SaveAt(ts=jnp.arange(64) * 1000 / 64, fn=lambda t, z, _: (z[0] - z[1]) ** 2)
+    steps, samples = 10_000, diffrax.SaveAt(ts=jnp.arange(32) * 1000 / 32, fn=lambda t, z, _: (z[0] - z[1]) ** 2)
 
     def drift(t: Any, z: Any, _: Any) -> Any:
         return z * (1 - z - (0.99 + 0.05 * jnp.sin(2e-3 * math.pi * t)) * z[::-1])

@@ -54,10 +54,10 @@ def coupled_map() -> float:
 
 def main() -> None:
     vilar, valenti = (load_project({}).studies[paper, "snr"].description for paper in ("vilar", "valenti"))
-    general = sweep(read_study(ROOT / "config" / "examples" / "vilar_snr.yaml").description, 4)
+    general = read_study(ROOT / "config" / "examples" / "vilar_snr.yaml").description
     name, noises = "Vilar's SNR sweep in model_snr, path and time 0.1", vilar["sweep"][0]["noise"]
     print("| work | ns | baseline | ns | ratio | compiling, s |\n|---|---|---|---|---|---|")
-    row(name, general, "Diffrax Euler, jit and vmap", lambda: baselines.diffrax_euler(noises))
-    row(name, general, "competition_snr", lambda: sweep(vilar, 4))
+    row(name, sweep(general, 16), "Diffrax Euler, jit and vmap", lambda: baselines.diffrax_euler(noises))
+    row(name, sweep(general, 4), "competition_snr", lambda: sweep(vilar, 4))
     row("Valenti's SNR sweep, path and step", sweep(valenti, 3), "scalar Numba loop", baselines.scalar_loop)
     row("coupled map, site and step", coupled_map, "NumPy", baselines.numpy_map)

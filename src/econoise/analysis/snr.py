@@ -4,6 +4,8 @@ For A cos ω0t in noise of two-sided spectral density Q it is πA²/(2Q). It has
 frequency, and does not depend on the length of the record.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from econoise.analysis.estimates import Estimate, jackknifed
@@ -49,6 +51,16 @@ def ratio(replicate: Array, line: Array, background: Array, bins: int) -> Estima
     return Estimate(value, max(error, floor))
 
 
+@lru_cache(maxsize=4)
+def _taper(periods: int, samples: int, side: int) -> tuple[Array, Array, float]:
+    """Its values, the power of white noise that it keeps beside the line, and its bandwidth in frequencies."""
+    place = (np.arange(periods * samples) + 0.5) / samples
+    taper = np.sin(np.pi / 2 * np.minimum(np.minimum(place, periods - place) / max(1, periods // 8), 1)) ** 2
+    plain, squared = np.abs(np.fft.rfft(np.array([taper, taper**2]), norm="forward"))[:, : side + 1]
+    leak = plain[1:] / plain[0]  # The mean cycle takes a little of the noise with it.
+    return taper, squared[0] * (1 + leak**2) - 2 * leak * squared[1:], squared[0] / plain[0] ** 2
+
+
 def tapered_line_and_background(signal: Array, periods: int, period: float, side: int) -> tuple[float, Array]:
     """S, and Q at 1 to `side` frequencies from the line, for a signal of any spectrum.
 
@@ -56,14 +68,10 @@ def tapered_line_and_background(signal: Array, periods: int, period: float, side
     periods, so that no harmonic leaks into the line; and the mean cycle is taken out before the background is read.
     """
     duration, cycles = periods * period, signal.reshape(periods, -1)
-    place = (np.arange(signal.size) + 0.5) / cycles.shape[1]
-    taper = np.sin(np.pi / 2 * np.minimum(np.minimum(place, periods - place) / max(1, periods // 8), 1)) ** 2
+    taper, kept, spread = _taper(periods, cycles.shape[1], side)
     mean_cycle = np.average(cycles, 0, taper.reshape(cycles.shape))
     rest = np.fft.rfft(taper * (cycles - mean_cycle).ravel(), norm="forward")
-    distances, window = np.arange(1, side + 1), np.fft.rfft(np.array([taper, taper**2]), norm="forward")
-    # The mean cycle takes a little of the noise with it.
-    leak, overlap = np.abs(window[0, distances] / window[0, 0]), np.abs(window[1, distances])
-    kept = window[1, 0].real * (1 + leak**2) - 2 * leak * overlap
+    distances = np.arange(1, side + 1)
     background = duration * (np.abs(rest[periods - distances]) ** 2 + np.abs(rest[periods + distances]) ** 2) / kept / 2
-    noise_in_line = background.mean() * window[1, 0].real / window[0, 0].real ** 2 / duration
+    noise_in_line = background.mean() * spread / duration
     return 2 * np.pi * (abs(np.fft.rfft(mean_cycle, norm="forward")[1]) ** 2 - noise_in_line), background

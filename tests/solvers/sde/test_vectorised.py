@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from econoise.arrays import aligned
 from econoise.models.compiled import call
 from econoise.models.evaluation import OPERATIONS, evaluate
 from econoise.models.expression import apply, variable
@@ -20,7 +21,7 @@ def test_every_operation_agrees_with_numpy(optimise):
     x, y = variable(0), variable(1)
     outputs = [apply(op, *[x, y, x + 1][: 3 if op == "if" else 1 + (op in BINARY)]) for op in OPERATIONS]
     outputs += [x * y - 2, 3 - y * 7.5, x**3]
-    block = np.zeros((2 + len(outputs), 16))
+    block = aligned(np.zeros((2 + len(outputs), 16)))
     block[0] = [0, 1e-9, 0.3, -0.7, 1, -1.5, 2.5, 3.1, -40.5, 100, 700, -700.5, -1000.5, 1e3, 123456.789, np.nan]
     block[1] = [np.nan, *np.linspace(-2.1, 3, 15)]
     _call(compile_updates(dict(enumerate(outputs, 2)), {x: 0, y: 1}, 16, optimise), block)

@@ -10,8 +10,8 @@ from econoise.models.model import Model
 _MOST_STEPS = 1e9
 """That an estimate assumes."""
 _SEASONAL = [
-    {"equation": "0 -> X", "rate": 30.0, "amplitude": 0.2, "period": 10.0},
     {"equation": "X -> 0", "rate": 1.0},
+    {"equation": "0 -> X", "rate": 100.0, "amplitude": 0.2, "period": 10.0},
 ]
 
 

@@ -21,7 +21,7 @@ class Settings(Noisy, Sampled):
 TABLES = {
     "abundances": Table("The abundances over time.", {"time": "Time.", SPECIES: "Abundance."}, "time"),
     "depleted": Table(
-        "The runs in which a species of the reactions, having been above 1, is sampled at 0.",
+        "The runs in which a species of the reactions, having been 1 or more, is sampled at 0.",
         {"time": "The first such sample.", "species": "Its name."},
         warning="In {count} runs a species fell to 0. With so few individuals the Langevin equation is a poor guide; "
         "network_trajectories is exact.",
@@ -38,7 +38,7 @@ def model_sde(p: Settings, seeds: Array) -> Tables:
     columns = paths(Problem.of(model, p.sample_interval, p.time_step), time, seeds)
     names = np.array(model.species, str)[model.jumps.any(0)]
     counts = np.array([columns[name] for name in names]).reshape(len(names), len(seeds), len(time))
-    fallen = (counts == 0) & (np.maximum.accumulate(counts, -1) > 1)
+    fallen = (counts == 0) & (np.maximum.accumulate(counts, -1) >= 1)
     runs = np.flatnonzero(fallen.any((0, 2)))
     first = fallen.any(0)[runs].argmax(1)
     return {

@@ -19,7 +19,7 @@ from econoise.models.scope import under
 if TYPE_CHECKING:
     from econoise.solvers.sde.general import Problem
 
-_SAMPLES = 64
+_SAMPLES = 32
 """In a period. Each is the signal's mean over its interval, so faster fluctuations do not fold into the background."""
 _SIDE = 8
 """Frequencies on each side of the line."""

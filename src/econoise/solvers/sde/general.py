@@ -13,8 +13,9 @@ from econoise.models.expression import Expr, leaves, ordered, variable
 from econoise.models.model import Model
 from econoise.numerics.random import LANES
 from econoise.solvers.agenda import Agenda, failure, plan
+from econoise.solvers.attendant import attendant
 from econoise.solvers.sde import lanes
-from econoise.solvers.sde.scheme import ALERT, ARRIVED, FASTEST, HORIZON, NOW, PACE, SLOWEST, STATE, Task, scheme
+from econoise.solvers.sde.scheme import ALERT, ARRIVED, FASTEST, HORIZON, LIVE, NOW, PACE, SLOWEST, STATE, Task, scheme
 from econoise.solvers.sde.system import System
 from econoise.solvers.sde.vectorised import WIDTH, compile_updates
 
@@ -44,13 +45,9 @@ class Problem(NamedTuple):
     @property
     def kind(self) -> tuple[object, ...]:
         """Problems of one kind can share a block."""
-        shared = [
-            each.tobytes() if isinstance(each, np.ndarray) else each
-            for each in self.agenda._replace(
-                clocks=self.agenda.clocks[:, :2], parameters=np.empty(0), work=np.empty(0), fault=np.empty(0)
-            )
-        ]
-        return self.task, *shared
+        agenda = self.agenda
+        tables = agenda.clocks[:, :2], agenda.knots, agenda.events, agenda.targets
+        return self.task, *(table.tobytes() for table in tables), *(each for each in agenda if isinstance(each, int))
 
 
 def integrals(problems: Sequence[Problem], times: Sequence[Array], seed: Array) -> list[Array]:
@@ -115,10 +112,12 @@ def _blocks(count: int, task: Task) -> Iterator[slice]:
 
 
 @lru_cache(maxsize=64)
-def _compiled(task: Task, width: int) -> tuple[int, int]:
-    _, rows, updates, constants = scheme(task)
-    optimise = 4 * _size(task) < _MOST_OPERATIONS
-    return compile_updates(constants, rows, width, False), compile_updates(updates, rows, width, optimise)
+def _compiled(task: Task, width: int, shared: bool) -> tuple[int, int]:
+    layout, rows, updates, constants = scheme(task)
+    optimise, common = 4 * _size(task) < _MOST_OPERATIONS, range(layout.normals, layout.bridge if shared else 0)
+    return compile_updates(constants, rows, width, False), compile_updates(
+        updates, rows, width, optimise, common, ALERT
+    )
 
 
 def _simulate(runs: Sequence[tuple[Problem, Array]], rows: Sequence[int], seeds: Array) -> Array:
@@ -130,12 +129,13 @@ def _simulate(runs: Sequence[tuple[Problem, Array]], rows: Sequence[int], seeds:
     for column, (problem, _) in zip(block.T, runs, strict=False):
         column[STATE : layout.coordinates] = np.append(problem.model.start, problem.model.parameters)
         column[SLOWEST], column[[PACE, FASTEST]] = 1 / problem.longest, 1e7 / problem.longest
-    block[:, count:] = math.nan
+    block[:, count:], block[LIVE] = math.nan, np.arange(width) < count
     times = np.array([times for _, times in runs])
     state = lanes.Runs(
         np.array(rows, np.int64),
         np.array([c.logarithmic for c in task.system.coordinates], bool),
         np.empty(task.slots),
+        np.empty(1),
         times,
         np.empty((count, len(rows), times.shape[1])),
         np.zeros(count, np.int64),
@@ -148,9 +148,10 @@ def _simulate(runs: Sequence[tuple[Problem, Array]], rows: Sequence[int], seeds:
     agenda = agenda._replace(parameters=agenda.parameters.copy(), clocks=agenda.clocks.copy())
     generators = np.empty((len(seeds), 3 * LANES + 1), np.uint64)
     lanes.seed(generators, seeds[:, 0] ^ seeds[:, 2])
+    code = _compiled(task, width, len(seeds) == 1)
     while True:
         before = block[NOW, :count].copy()
-        outcome, lane = lanes.run(_compiled(task, width), block, layout, state, agenda, generators, _ROUNDS)
+        outcome, lane = lanes.run(code, block, layout, state, agenda, attendant(agenda), generators, _ROUNDS)
         if outcome == lanes.FINISHED:
             return state.samples
         now = block[NOW, :count]

@@ -5,7 +5,7 @@ step, and only then is that run looked at alone.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,8 @@ from econoise.arrays import Array
 from econoise.models.compiled import call
 from econoise.numerics.jit import inline, kernel, leaf, u64
 from econoise.numerics.random import BLOCK, fill_normals, restart
-from econoise.solvers.agenda import Agenda, advance, begin
-from econoise.solvers.sde.scheme import ALERT, HORIZON, NOW, PACE, REJECTED, STATE, STOP, TRIED, TRIGGERED, Layout
-from econoise.solvers.sde.vectorised import WIDTH
+from econoise.solvers.agenda import Agenda
+from econoise.solvers.sde.scheme import ALERT, HORIZON, LIVE, NOW, PACE, REJECTED, STATE, STOP, TRIED, TRIGGERED, Layout
 
 FINISHED, PAUSED, STUCK, AGENDA_FAILED = range(4)
 DEPTH = 100
@@ -23,13 +22,15 @@ DEPTH = 100
 
 
 class Runs(NamedTuple):
-    """But for the first three, arrays are indexed by the run."""
+    """But for the first four, arrays are indexed by the run."""
 
     recorded: Array
     """The rows that are sampled."""
     logarithmic: Array
     state: Array
     """Room for one run's."""
+    raised: Array
+    """Whether there is any alert."""
     times: Array
     samples: Array
     taken: Array
@@ -55,8 +56,8 @@ def _reject(block: Array, layout: Layout, runs: Runs, lane: int) -> bool:
     return True
 
 
-@leaf
-def _consult(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda) -> float:
+@inline
+def _consult(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda, attend: Any) -> float:
     """Let the agenda act on a run. Returns as `advance` does."""
     state, luck = runs.state, runs.luck[lane]
     for slot in range(len(state)):
@@ -67,7 +68,7 @@ def _consult(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda
         for entry in range(agenda.clocks.shape[1]):
             agenda.clocks[clock, entry] = runs.clocks[lane, clock, entry]
     starting = runs.due[lane] == -math.inf
-    due = begin(agenda, state, luck) if starting else advance(agenda, block[NOW, lane], state, luck)
+    due: float = attend(agenda, block[NOW, lane], runs.due[lane], state, luck)
     for i in range(len(runs.logarithmic)):
         if starting or state[i] != block[STATE + i, lane]:
             block[layout.coordinates + i, lane] = math.log(abs(state[i])) if runs.logarithmic[i] else state[i]
@@ -77,7 +78,7 @@ def _consult(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda
 
 
 @inline
-def _attend(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda) -> int:
+def _serve(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda, attend: Any) -> int:
     if block[ALERT, lane] == REJECTED:
         return PAUSED if _reject(block, layout, runs, lane) else STUCK
     t = block[NOW, lane]
@@ -87,7 +88,7 @@ def _attend(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda)
         for j in range(layout.bridge - layout.normals):
             block[layout.bridge + j, lane] = runs.stack[lane, runs.depth[lane], 1 + j]
     if block[ALERT, lane] == TRIGGERED or t >= runs.due[lane]:
-        runs.due[lane] = _consult(block, layout, runs, lane, agenda)
+        runs.due[lane] = _consult(block, layout, runs, lane, agenda, attend)
         if math.isnan(runs.due[lane]):
             return AGENDA_FAILED
     if t >= runs.times[lane, runs.taken[lane]]:
@@ -97,17 +98,18 @@ def _attend(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda)
             block[row, lane] = 0.0
         runs.taken[lane] += 1
         if runs.taken[lane] == runs.times.shape[1]:
+            block[LIVE, lane] = block[ALERT, lane] = 0
             return FINISHED
     block[STOP, lane] = min(runs.due[lane], runs.times[lane, runs.taken[lane]])
     return PAUSED
 
 
 @inline
-def _all_reach(taken: Array, end: int) -> bool:
-    fewest = end
-    for lane in range(len(taken)):
-        fewest = min(fewest, taken[lane])
-    return fewest == end
+def _any(row: Array) -> bool:
+    found = False
+    for lane in range(len(row)):
+        found |= row[lane] != 0
+    return found
 
 
 @kernel
@@ -117,37 +119,41 @@ def seed(generators: Array, keys: Array) -> None:
 
 
 @leaf
-def _steps(step: int, block: Array, layout: Layout, runs: Runs, agenda: Agenda, normals: Array) -> tuple[int, int]:
+def _steps(
+    step: int, block: Array, layout: Layout, runs: Runs, agenda: Agenda, attend: Any, normals: Array
+) -> tuple[int, int]:
     """As many as there are normals for."""
-    lanes, end, processes = len(runs.taken), runs.times.shape[1], layout.bridge - layout.normals
-    alerts = block[ALERT]
-    for index in range(normals.shape[1] // max(processes, 1)):
-        for lane in range(lanes):
-            if alerts[lane] and runs.taken[lane] < end:
-                outcome = _attend(block, layout, runs, lane, agenda)
-                if outcome > PAUSED or (outcome == FINISHED and _all_reach(runs.taken, end)):
+    lanes, processes = len(runs.taken), layout.bridge - layout.normals
+    alerts, raised = block[ALERT], runs.raised
+    raised[0] = 1
+    for first in range(0, normals.shape[1] - max(processes, 1) + 1, max(processes, 1)):
+        for lane in range(lanes if raised[0] else 0):
+            if alerts[lane]:
+                outcome = _serve(block, layout, runs, lane, agenda, attend)
+                if outcome > PAUSED or (outcome == FINISHED and not _any(block[LIVE])):
                     return outcome, lane
-        for j in range(processes):
-            row, column = block[layout.normals + j], u64(index * processes + j)
-            if len(normals) == 1:
-                shared = normals[0, column]
-                for first in range(0, len(row), WIDTH):
-                    for lane in range(WIDTH):
-                        row[u64(first + lane)] = shared
-            else:
-                for lane in range(lanes):
-                    row[lane] = normals[lane, column]
-        call(step, 0.0, block, block, block)
+        for j in range(processes if len(normals) > 1 else 0):
+            for lane in range(lanes):
+                block[u64(layout.normals + j), u64(lane)] = normals[u64(lane), u64(first + j)]
+        call(step, 0.0, block, normals[0, first:], raised)
     return PAUSED, 0
 
 
 @kernel
 def run(
-    code: tuple[int, int], block: Array, layout: Layout, runs: Runs, agenda: Agenda, generators: Array, steps: int
+    code: tuple[int, int],
+    block: Array,
+    layout: Layout,
+    runs: Runs,
+    agenda: Agenda,
+    attend: Any,
+    generators: Array,
+    steps: int,
 ) -> tuple[int, int]:
     """Make about so many steps. Returns the outcome, and the run that caused it.
 
-    There is a generator for each run, or one for all. A run's n-th step takes the n-th normals in either case.
+    There is a generator for each run, or one for all, which the step's code then reads by itself. A run's n-th step takes the n-th normals
+    in either case.
     """
     (constants, step), processes = code, max(layout.bridge - layout.normals, 1)
     normals = np.empty((len(generators), -(-processes // BLOCK) * BLOCK))
@@ -155,7 +161,7 @@ def run(
     for _ in range(steps // (normals.shape[1] // processes)):
         for index in range(len(generators)):
             fill_normals(generators[index], normals[index])
-        outcome, lane = _steps(step, block, layout, runs, agenda, normals)
+        outcome, lane = _steps(step, block, layout, runs, agenda, attend, normals)
         if outcome != PAUSED:
             return outcome, lane
     return PAUSED, 0

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 
 from econoise.models.derivatives import along, jacobian
 from econoise.models.expression import ONE, TIME, ZERO, Expr, apply, dependent, leaves, ordered, total
 from econoise.solvers.sde.algebra import choose, finite, larger, largest, quotient, smaller, square, times
 from econoise.solvers.sde.system import Coordinate, System
 
-_TURN = 0.3
-"""The most radians, or relaxation times, in a step. It makes a stationary variance about 0.5 % too small."""
+_TURN = 0.35
+"""The most radians, or relaxation times, in a step. It makes a stationary variance 0.6 % too small."""
 _SCATTER = 0.01
 """The largest variance, in a step, of the relative change of a noise's size."""
 _LOG_VARIANCE = 0.05
@@ -26,7 +27,8 @@ def steps_per_time(system: System, watched: Sequence[Expr], peaks: Sequence[Expr
     coordinates = system.coordinates
     variances = [c.variance for c in coordinates]
     moving = [*(c.drift for c in coordinates), *variances, *watched]
-    slopes = jacobian(variances, [c.species for c in coordinates])
+    species = [c.species for c in coordinates]
+    slopes = jacobian(variances, species)
     by_row = _rows(slopes, len(coordinates))
     floors = [
         _FEW * total(apply("abs", slope) for slope in row.values())
@@ -50,6 +52,8 @@ def steps_per_time(system: System, watched: Sequence[Expr], peaks: Sequence[Expr
     loudest = largest(c.variance for c in coordinates if c.logarithmic)
     if ZERO not in (rate, loudest):
         rate = larger(rate, smaller(1000 * rate, loudest * (1 / _LOG_VARIANCE)))
+    growing = [c.drift for c in coordinates if c.logarithmic and c.drift in dependent([c.drift], species)]
+    rate = reduce(larger, growing, rate)  # A rare species must not leap to where it is checked.
     return largest([rate, times(largest(map(finite, scatter)), ONE * (1 / _SCATTER))])
 
 

@@ -21,6 +21,7 @@ from econoise.models.expression import (
     Expr,
     apply,
     dependent,
+    fold,
     leaves,
     name,
     ordered,
@@ -33,15 +34,15 @@ from econoise.solvers.sde.algebra import below, choose, finite, larger, largest,
 from econoise.solvers.sde.pace import near_thresholds, steps_per_time
 from econoise.solvers.sde.system import Coordinate, System
 
-NOW, STOP, HORIZON, TRIED, PACE, SLOWEST, FASTEST, ALERT, STATE = range(9)
+NOW, STOP, HORIZON, TRIED, PACE, SLOWEST, FASTEST, LIVE, ALERT, STATE = range(10)
 """The first rows. A step ends at `TRIED`, and never past `STOP`. `PACE` is the steps per time that the last check
-asked for; `SLOWEST` and `FASTEST` bound it. The model's state starts at row `STATE`."""
+asked for; `SLOWEST` and `FASTEST` bound it. `LIVE` is 1 until a run ends. The model's state starts at row `STATE`."""
 ARRIVED, TRIGGERED, REJECTED = 1, 2, 3
 """Values of `ALERT` other than 0."""
 
-_BEND = 0.03
+_BEND = 0.04
 """The drift's departure from linearity that a step aims at, as a share of the distance moved."""
-_GROSS = 30.0
+_GROSS = 6.0
 """Times that."""
 _EXPLAINED = 0.9
 """So much of the linear response within a step is not counted. The rest tells of rates that were misjudged."""
@@ -93,9 +94,16 @@ def scheme(task: Task) -> Scheme:
     return Scheme(layout, rows | {_row(row): row for row in constants}, updates, constants)
 
 
+def _by_inverse(part: Expr, args: list[Expr]) -> Expr:
+    """Multiplying by a constant's inverse is several times as fast as dividing."""
+    if part.op == "div" and args[1].op in ("parameter", "number"):
+        return args[0] * (1 / args[1])
+    return apply(part.op, *args) if args else part
+
+
 def _hoisted(updates: dict[int, Expr], first: int) -> tuple[dict[int, Expr], dict[int, Expr]]:
     """The updates with their constant parts read from the rows from `first` on, and those parts."""
-    outputs = list(updates.values())
+    outputs = fold(list(updates.values()), _by_inverse)
     varying = dependent(outputs, [leaf for leaf in leaves(*outputs) if leaf.op != "parameter"])
     used = (arg for part in ordered(outputs) if part in varying for arg in part.args)
     constants = dict(enumerate(dict.fromkeys(arg for arg in used if arg.args and arg not in varying), first))
@@ -146,7 +154,7 @@ class _Step:
             NOW: choose(accepted, end, TIME),
             TRIED: end,
             PACE: smaller(pace * (0.8 + 0.2 * smaller(error, _GROSS)), _row(FASTEST)),
-            ALERT: choose(accepted, choose(turned, TRIGGERED, arrived), REJECTED),
+            ALERT: _row(LIVE) * choose(accepted, choose(turned, TRIGGERED, arrived), REJECTED),
         }
         for i, (c, x, y) in enumerate(zip(self.coordinates, seen, ends, strict=True)):
             updates[STATE + i] = choose(accepted, x, c.species)

@@ -76,7 +76,7 @@ class System(NamedTuple):
     @classmethod
     def of(cls, model: Model) -> Self:
         species = model.variables
-        given = [{i: g for i, g in noise.items() if not _nothing(model, g)} for noise in model.noises]
+        given = [{i: _plain(model, g) for i, g in noise.items() if not _nothing(model, g)} for noise in model.noises]
         bounds = {(index, side): at for index, side, at in _bounds(model, given)}
         noises = [dict(zip(noise, _truncated(list(noise.values()), species), strict=True)) for noise in given]
         drift = [ZERO if _nothing(model, f := model.equations.get(i, ZERO)) else f for i in range(len(species))]
@@ -123,6 +123,13 @@ class System(NamedTuple):
 def _nothing(model: Model, expression: Expr) -> bool:
     """Whether it was given as a plain 0."""
     return expression.op == "parameter" and model.parameters[expression.value] == 0
+
+
+def _plain(model: Model, noise: Expr) -> Expr:
+    """With named exponents of at least 1 written out, since x^p is then proportional to x."""
+    named = [part for part in ordered([noise]) if part.op == "pow" and part.args[1].op == "parameter"]
+    powers = {part: model.parameters[part.args[1].value] for part in named}
+    return substitute([noise], {part: part.args[0] ** power for part, power in powers.items() if power >= 1})[0]
 
 
 def _logarithm(plain: Coordinate, species: list[Expr]) -> Coordinate | None:

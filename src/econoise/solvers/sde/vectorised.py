@@ -1,7 +1,7 @@
 """Machine code that updates all columns of a block at once, in vector registers.
 
 Every operation acts on each column alone and is rounded as for a single number, so a column's bits do not depend
-on the width. exp, sin and cos are the polynomials of `numerics.vectormath`; other functions are the C library's.
+on the width. exp, sin and cos are polynomials; other functions are the C library's.
 """
 
 import itertools
@@ -15,7 +15,7 @@ from llvmlite import binding, ir
 from numba.core import cgutils
 
 from econoise.models.expression import Expr, apply, fold, ordered
-from econoise.numerics.vectormath import EXP_EVEN, EXP_ODD, ROUNDER, SIN
+from econoise.numerics.vectormath import EXP_EVEN, EXP_ODD, ROUNDER
 
 _DOUBLE, _WORD = ir.DoubleType(), ir.IntType(64)
 _SIGNATURE = ir.FunctionType(ir.VoidType(), [_DOUBLE, _DOUBLE, *[_DOUBLE.as_pointer()] * 3])
@@ -25,6 +25,12 @@ _BUILT_IN = {"abs": "fabs", "floor": "floor", "sqrt": "sqrt", "fma": "fma"}
 WIDTH = 8
 """Columns in a vector."""
 _FLOATS, _WORDS = ir.VectorType(_DOUBLE, WIDTH), ir.VectorType(_WORD, WIDTH)
+_CYCLES = {"exp": 60, "sin": 70, "cos": 70, "sqrt": 20, "div": 14, "if": 1, "abs": 1, "neg": 1}
+_SIN = (
+    *(-7.361687085798026e-13, 1.604685901569794e-10, -2.5051829077164546e-08, 2.7557315551221108e-06),
+    *(-0.0001984126981396728, 0.008333333333228733, -0.16666666666665028, 1.0),
+)
+"""sin(x)/x in powers of x², from Chebyshev interpolation up to π/2. The relative error is 1e-15."""
 _PI_REST = math.sin(math.pi)
 """π less the nearest float."""
 _serial = itertools.count()
@@ -104,7 +110,7 @@ class _Emitter:
         rounded = builder.fadd(self.built_in("fma", x, 1 / math.pi, lead), _vector(ROUNDER))
         turns = builder.fsub(builder.fsub(rounded, _vector(ROUNDER)), _vector(lead))
         r = self.built_in("fma", turns, -_PI_REST, self.built_in("fma", turns, -math.pi, x))
-        return self.shifted(builder.fmul(r, self.polynomial(builder.fmul(r, r), SIN)), rounded, 63)
+        return self.shifted(builder.fmul(r, self.polynomial(builder.fmul(r, r), _SIN)), rounded, 63)
 
 
 @cache
@@ -112,7 +118,7 @@ def _engine(optimise: bool) -> Any:
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     host = {"cpu": binding.get_host_cpu_name(), "features": binding.get_host_cpu_features().flatten()}
-    machine = binding.Target.from_default_triple().create_target_machine(opt=int(optimise), jit=True, **host)
+    machine = binding.Target.from_default_triple().create_target_machine(opt=2 * optimise, jit=True, **host)
     return binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
 
 
@@ -130,28 +136,59 @@ def _fused(outputs: list[Expr]) -> list[Expr]:
     return fold(outputs, visit)
 
 
-def compile_updates(updates: Mapping[int, Expr], rows: Mapping[Expr, int], width: int, optimise: bool) -> int:
-    """Code that computes all updates and then stores them. Call it by `compiled.call`, with the block as the state."""
+def _by_urgency(outputs: list[Expr]) -> list[Expr]:
+    """All parts, the longest wait for what follows first. Independent chains of operations then overlap."""
+    parts = ordered(outputs)
+    wait = dict.fromkeys(parts, 0)
+    for part in reversed(parts):
+        for arg in part.args:
+            wait[arg] = max(wait[arg], wait[part] + (_CYCLES.get(arg.op, 4) if arg.args else 1))
+    return sorted(parts, key=lambda part: -wait[part])
+
+
+def compile_updates(
+    updates: Mapping[int, Expr],
+    rows: Mapping[Expr, int],
+    width: int,
+    optimise: bool,
+    common: range = range(0),
+    flag: int = -1,
+) -> int:
+    """Code that computes all updates and then stores them. Call it by `compiled.call`, on an aligned block.
+
+    The `common` rows are the same in all columns, and are read from the call's parameters. If `flag` is one of the
+    updates, the call's output says whether it is other than 0 anywhere.
+    """
     module, symbol = ir.Module(), f"step_{next(_serial)}"
     function = ir.Function(module, _SIGNATURE, symbol)
-    function.attributes.alignstack = 8 * WIDTH
     builder = ir.IRBuilder(function.append_basic_block())
+    builder.store(_vector(0), builder.alloca(_FLOATS))  # This aligns the stack, and so all that is spilled to it.
     # Several vectors take turns at each operation, so that one's wait is another's work.
     emitters = {column: _Emitter(builder) for column in range(0, width, WIDTH)}
 
     def place(row: int, column: int) -> Any:
         return builder.bitcast(builder.gep(function.args[2], [_WORD(row * width + column)]), _FLOATS.as_pointer())
 
-    def visit(part: Expr, args: list[dict[int, Any]]) -> dict[int, Any]:
-        if args:
-            return {column: each.operation(part, [arg[column] for arg in args]) for column, each in emitters.items()}
-        if part.op == "number":
-            return dict.fromkeys(emitters, _vector(part.value))
-        return {column: builder.load(place(rows[part], column), align=8) for column in emitters}
+    def load(row: int, column: int) -> Any:
+        if row not in common:
+            return builder.load(place(row, column))
+        value = builder.load(builder.gep(function.args[3], [_WORD(common.index(row))]))
+        return reduce(lambda vector, i: builder.insert_element(vector, value, _WORD(i)), range(WIDTH), _vector(0))
 
-    for row, values in zip(updates, fold(_fused(list(updates.values())), visit), strict=True):
-        for column, value in values.items():
-            builder.store(value, place(row, column), align=8)
+    outputs, values = _fused(list(updates.values())), {column: dict[Expr, Any]() for column in emitters}
+    for part in _by_urgency(outputs):
+        for column, known in values.items():
+            if part.args:
+                known[part] = emitters[column].operation(part, [known[arg] for arg in part.args])
+            else:
+                known[part] = _vector(part.value) if part.op == "number" else load(rows[part], column)
+    for row, output in zip(updates, outputs, strict=True):
+        for column, known in values.items():
+            builder.store(known[output], place(row, column))
+        if row == flag:
+            total = reduce(builder.fadd, [known[output] for known in values.values()])
+            bits = builder.bitcast(builder.fcmp_unordered("!=", total, _vector(0)), ir.IntType(WIDTH))
+            builder.store(builder.uitofp(bits, _DOUBLE), function.args[4])
     builder.ret_void()
     engine = _engine(optimise)
     engine.add_module(binding.parse_assembly(str(module)))
