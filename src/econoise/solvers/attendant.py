@@ -1,16 +1,15 @@
 """The agenda as one routine that a kernel is handed, so that a model without one is spared its compilation."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from econoise.arrays import Array
-from econoise.numerics.routines import routine
+from econoise.numerics.routines import Routine, routine
 from econoise.solvers.agenda import Agenda, advance, begin, triggered
 
 
-def attendant(agenda: Agenda) -> Any:
+def attendant(agenda: Agenda) -> Routine:
     """`attend(agenda, t, due, state, luck)`, which returns as `advance` does. Start with a `due` below 0."""
     eventful = len(agenda.clocks) or len(agenda.events) or agenda.dials > agenda.switches
     return routine(_attend if eventful else _idle, agenda, 0.0, 0.0, np.zeros(1), np.zeros(4, np.uint64))

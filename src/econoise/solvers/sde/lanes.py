@@ -5,7 +5,7 @@ step, and only then is that run looked at alone.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from econoise.arrays import Array
 from econoise.models.compiled import call
 from econoise.numerics.jit import inline, kernel, leaf, u64
 from econoise.numerics.random import BLOCK, fill_normals, restart
+from econoise.numerics.routines import Routine, invoke
 from econoise.solvers.agenda import Agenda
 from econoise.solvers.sde.scheme import ALERT, HORIZON, LIVE, NOW, PACE, REJECTED, STATE, STOP, TRIED, TRIGGERED, Layout
 
@@ -57,7 +58,7 @@ def _reject(block: Array, layout: Layout, runs: Runs, lane: int) -> bool:
 
 
 @inline
-def _consult(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda, attend: Any) -> float:
+def _consult(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda, attend: Routine) -> float:
     """Let the agenda act on a run. Returns as `advance` does."""
     state, luck = runs.state, runs.luck[lane]
     for slot in range(len(state)):
@@ -68,7 +69,7 @@ def _consult(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda
         for entry in range(agenda.clocks.shape[1]):
             agenda.clocks[clock, entry] = runs.clocks[lane, clock, entry]
     starting = runs.due[lane] == -math.inf
-    due: float = attend(agenda, block[NOW, lane], runs.due[lane], state, luck)
+    due: float = invoke(attend, (agenda, block[NOW, lane], runs.due[lane], state, luck))
     for i in range(len(runs.logarithmic)):
         if starting or state[i] != block[STATE + i, lane]:
             block[layout.coordinates + i, lane] = math.log(abs(state[i])) if runs.logarithmic[i] else state[i]
@@ -78,7 +79,7 @@ def _consult(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda
 
 
 @inline
-def _serve(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda, attend: Any) -> int:
+def _serve(block: Array, layout: Layout, runs: Runs, lane: int, agenda: Agenda, attend: Routine) -> int:
     if block[ALERT, lane] == REJECTED:
         return PAUSED if _reject(block, layout, runs, lane) else STUCK
     t = block[NOW, lane]
@@ -120,7 +121,7 @@ def seed(generators: Array, keys: Array) -> None:
 
 @leaf
 def _steps(
-    step: int, block: Array, layout: Layout, runs: Runs, agenda: Agenda, attend: Any, normals: Array
+    step: int, block: Array, layout: Layout, runs: Runs, agenda: Agenda, attend: Routine, normals: Array
 ) -> tuple[int, int]:
     """As many as there are normals for."""
     lanes, processes = len(runs.taken), layout.bridge - layout.normals
@@ -146,14 +147,14 @@ def run(
     layout: Layout,
     runs: Runs,
     agenda: Agenda,
-    attend: Any,
+    attend: Routine,
     generators: Array,
     steps: int,
 ) -> tuple[int, int]:
     """Make about so many steps. Returns the outcome, and the run that caused it.
 
-    There is a generator for each run, or one for all, which the step's code then reads by itself. A run's n-th step takes the n-th normals
-    in either case.
+    There is a generator for each run, or one for all, which the step's code then reads by itself. In either case
+    a run's n-th step takes the n-th normals.
     """
     (constants, step), processes = code, max(layout.bridge - layout.normals, 1)
     normals = np.empty((len(generators), -(-processes // BLOCK) * BLOCK))
