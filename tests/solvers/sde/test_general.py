@@ -109,6 +109,19 @@ def test_no_pulse_or_cycle_slips_between_the_steps(drift, gain):
     assert run(1, {"x": 0}, {"x": drift}, duration=50, sample_interval=50)["x"][0, -1] == pytest.approx(gain, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("start", "equation", "slope"),
+    [
+        (1e-30, ("x * (1 - x)", "1e-9 * x"), lambda x: x * (1 - x)),
+        (1, "0.1 + 1 / (1 + (10 / x)^40)", lambda x: 0.1 + 1 / (1 + (10 / x) ** 40)),
+    ],
+)
+def test_a_long_calm_stretch_does_not_hide_what_follows(start, equation, slope):
+    found = run(1, {"x": start}, {"x": equation}, duration=140, sample_interval=35)
+    exact = solve_ivp(lambda _, x: slope(x), (0, 140), [start], t_eval=found["time"][0], rtol=1e-9, atol=0, max_step=1)
+    np.testing.assert_allclose(found["x"], exact.y, rtol=2e-3)
+
+
 def test_langevin_moments_are_exact_for_linear_reactions_from_zero():
     found = run(3000, {"A": 0, "B": 0}, reactions=reactions(("0 -> A", 60), ("A -> B", 2)), duration=1)
     first = 30 * (1 - np.exp(-2))
