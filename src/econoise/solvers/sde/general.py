@@ -15,7 +15,21 @@ from econoise.numerics.random import LANES
 from econoise.solvers.agenda import Agenda, failure, plan
 from econoise.solvers.attendant import attendant
 from econoise.solvers.sde import lanes
-from econoise.solvers.sde.scheme import ALERT, ARRIVED, FASTEST, HORIZON, LIVE, NOW, PACE, SLOWEST, STATE, Task, scheme
+from econoise.solvers.sde.block import (
+    ALERT,
+    ARRIVED,
+    FASTEST,
+    HORIZON,
+    LIVE,
+    NOW,
+    PACE,
+    SLOWEST,
+    STATE,
+    Task,
+    layout_of,
+    leaf_rows,
+)
+from econoise.solvers.sde.scheme import scheme
 from econoise.solvers.sde.system import System
 from econoise.solvers.sde.vectorised import WIDTH, compile_updates
 
@@ -57,7 +71,7 @@ def integrals(problems: Sequence[Problem], times: Sequence[Array], seed: Array) 
         groups.setdefault((problem.kind, len(times[index])), []).append(index)
     found: dict[int, Array] = {}
     for group in groups.values():
-        layout = scheme(task := problems[group[0]].task).layout
+        layout = layout_of(task := problems[group[0]].task)
         for part in _blocks(len(group), task):
             these = [(problems[index], times[index]) for index in group[part]]
             samples = _simulate(these, range(layout.integrals, layout.normals), seed[None])
@@ -68,7 +82,7 @@ def integrals(problems: Sequence[Problem], times: Sequence[Array], seed: Array) 
 def paths(problem: Problem, times: Array, seeds: Array) -> dict[str, Array]:
     """The species and the record, by run and time. There is a run for each row of `seeds`."""
     model, coordinates = problem.model, problem.task.system.coordinates
-    count, first = len(coordinates), scheme(problem.task).layout.coordinates
+    count, first = len(coordinates), layout_of(problem.task).coordinates
     slots = sorted(
         leaf.value for leaf in leaves(*model.record.values()) if leaf.op == "variable" and leaf.value >= count
     )
@@ -85,7 +99,7 @@ def paths(problem: Problem, times: Array, seeds: Array) -> dict[str, Array]:
 
 def _settle_debts(model: Model, values: Array) -> None:
     """Raise counts below 0 to 0, and take that from the others in proportion, so that conserved totals stay."""
-    counted = model.jumps.any(0)
+    counted: Array = np.abs(model.jumps).sum(0) > 0
     owing = (values[..., counted] < 0).any(-1)
     if not owing.any():
         return
@@ -113,7 +127,8 @@ def _blocks(count: int, task: Task) -> Iterator[slice]:
 
 @lru_cache(maxsize=64)
 def _compiled(task: Task, width: int, shared: bool) -> tuple[int, int]:
-    layout, rows, updates, constants = scheme(task)
+    layout, (updates, constants) = layout_of(task), scheme(task)
+    rows = leaf_rows(task, layout.constants + len(constants))
     optimise, common = 4 * _size(task) < _MOST_OPERATIONS, range(layout.normals, layout.bridge if shared else 0)
     return compile_updates(constants, rows, width, False), compile_updates(
         updates, rows, width, optimise, common, ALERT
@@ -123,8 +138,8 @@ def _compiled(task: Task, width: int, shared: bool) -> tuple[int, int]:
 def _simulate(runs: Sequence[tuple[Problem, Array]], rows: Sequence[int], seeds: Array) -> Array:
     """The rows by run, row and time. There is a seed for each run, or one for all."""
     (_, agenda, task, *_), count = runs[0][0], len(runs)
-    layout, processes, width = scheme(task).layout, task.system.processes, -(-count // WIDTH) * WIDTH
-    block = aligned(np.zeros((layout.height, width)))
+    layout, processes, width = layout_of(task), task.system.processes, -(-count // WIDTH) * WIDTH
+    block = aligned(np.zeros((layout.constants + len(scheme(task).constants), width)))
     block[HORIZON], block[ALERT] = math.inf, ARRIVED
     for column, (problem, _) in zip(block.T, runs, strict=False):
         column[STATE : layout.coordinates] = np.append(problem.model.start, problem.model.parameters)

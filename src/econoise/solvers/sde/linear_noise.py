@@ -76,7 +76,7 @@ def linearise(model: Model, near: Array) -> Linearised:
         covariance,
         readings,
         state[:count],
-        steady and np.isfinite(slopes).all(),
+        steady and bool(np.isfinite(slopes).all()),
     )
 
 

@@ -20,25 +20,35 @@ from econoise.models.expression import (
     ZERO,
     Expr,
     apply,
-    dependent,
-    fold,
     leaves,
-    name,
     ordered,
-    parameter,
     substitute,
     total,
-    variable,
 )
 from econoise.solvers.sde.algebra import below, choose, finite, larger, largest, smaller, times
+from econoise.solvers.sde.block import (
+    ALERT,
+    ARRIVED,
+    FASTEST,
+    HORIZON,
+    LIVE,
+    NOW,
+    PACE,
+    REJECTED,
+    SLOWEST,
+    STATE,
+    STOP,
+    TRIED,
+    TRIGGERED,
+    Layout,
+    Task,
+    hoisted,
+    layout_of,
+    row,
+    rows,
+)
 from econoise.solvers.sde.pace import near_thresholds, steps_per_time
-from econoise.solvers.sde.system import Coordinate, System
-
-NOW, STOP, HORIZON, TRIED, PACE, SLOWEST, FASTEST, LIVE, ALERT, STATE = range(10)
-"""The first rows. A step ends at `TRIED`, and never past `STOP`. `PACE` is the steps per time that the last check
-asked for; `SLOWEST` and `FASTEST` bound it. `LIVE` is 1 until a run ends. The model's state starts at row `STATE`."""
-ARRIVED, TRIGGERED, REJECTED = 1, 2, 3
-"""Values of `ALERT` other than 0."""
+from econoise.solvers.sde.system import Coordinate
 
 _BEND = 0.04
 """The drift's departure from linearity that a step aims at, as a share of the distance moved."""
@@ -48,34 +58,9 @@ _EXPLAINED = 0.9
 """So much of the linear response within a step is not counted. The rest tells of rates that were misjudged."""
 
 
-class Layout(NamedTuple):
-    """The first row of each further part of a block."""
-
-    parameters: int
-    coordinates: int
-    integrals: int
-    normals: int
-    bridge: int
-    """What the Wiener processes must still gain up to the horizon."""
-    increments: int
-    peaks: int
-    constants: int
-    height: int
-
-
-class Task(NamedTuple):
-    system: System
-    slots: int
-    parameters: int
-    conditions: tuple[tuple[Expr, Expr], ...]
-    """Each event's condition, with the slot that holds its last truth."""
-    integrands: tuple[Expr, ...]
-
-
 class Scheme(NamedTuple):
-    layout: Layout
-    rows: dict[Expr, int]
-    """Where each leaf is read."""
+    """New values by row."""
+
     updates: dict[int, Expr]
     constants: dict[int, Expr]
     """The parts that depend on the parameters alone, to be computed once."""
@@ -83,101 +68,69 @@ class Scheme(NamedTuple):
 
 @lru_cache(maxsize=16)
 def scheme(task: Task) -> Scheme:
-    rows = {TIME: NOW} | {_row(index): index for index in range(1, STATE)}
-    rows |= {variable(index): STATE + index for index in range(task.slots)}
-    starts, count, processes = [], len(task.system.coordinates), task.system.processes
-    for size in (task.parameters, count, len(task.integrands), processes, processes, processes, 2 * count):
-        starts.append(first := len(rows))
-        rows |= {(_row(first + i) if starts[1:] else parameter(i)): first + i for i in range(size)}
-    updates, constants = _hoisted(_Step(task, Layout(*starts, 0, 0)).updates(), len(rows))
-    layout = Layout(*starts, len(rows), len(rows) + len(constants))
-    return Scheme(layout, rows | {_row(row): row for row in constants}, updates, constants)
-
-
-def _by_inverse(part: Expr, args: list[Expr]) -> Expr:
-    """Multiplying by a constant's inverse is several times as fast as dividing."""
-    if part.op == "div" and args[1].op in ("parameter", "number"):
-        return args[0] * (1 / args[1])
-    return apply(part.op, *args) if args else part
-
-
-def _hoisted(updates: dict[int, Expr], first: int) -> tuple[dict[int, Expr], dict[int, Expr]]:
-    """The updates with their constant parts read from the rows from `first` on, and those parts."""
-    outputs = fold(list(updates.values()), _by_inverse)
-    varying = dependent(outputs, [leaf for leaf in leaves(*outputs) if leaf.op != "parameter"])
-    used = (arg for part in ordered(outputs) if part in varying for arg in part.args)
-    constants = dict(enumerate(dict.fromkeys(arg for arg in used if arg.args and arg not in varying), first))
-    outputs = substitute(outputs, {part: _row(row) for row, part in constants.items()})
-    return dict(zip(updates, outputs, strict=True)), constants
-
-
-def _row(index: int) -> Expr:
-    return name(f"row {index}")
-
-
-def _rows(first: int, count: int) -> list[Expr]:
-    return [_row(first + index) for index in range(count)]
+    layout = layout_of(task)
+    return Scheme(*hoisted(_Step(task, layout).updates(), layout.constants))
 
 
 class _Step:
     def __init__(self, task: Task, layout: Layout) -> None:
         self.task, self.layout, self.coordinates = task, layout, task.system.coordinates
         self.species = [c.species for c in self.coordinates]
-        self.start = _rows(layout.coordinates, len(self.species))
+        self.start = rows(layout.coordinates, len(self.species))
         self.variances = [c.variance for c in self.coordinates]
-        self.loudest = list(map(larger, _rows(layout.peaks, len(self.species)), self.variances))
-        earlier = _rows(layout.peaks + len(self.species), len(self.species))
+        self.loudest = list(map(larger, rows(layout.peaks, len(self.species)), self.variances))
+        earlier = rows(layout.peaks + len(self.species), len(self.species))
         self.farthest = [larger(peak, apply("abs", y)) for peak, y in zip(earlier, self.start, strict=True)]
 
     def updates(self) -> dict[int, Expr]:
         layout, processes = self.layout, self.task.system.processes
         pace, h, end = self.length()
-        share = h / (_row(HORIZON) - TIME)
-        bridge, spread = _rows(layout.bridge, processes), apply("sqrt", h * (1 - share))
+        share = h / (row(HORIZON) - TIME)
+        bridge, spread = rows(layout.bridge, processes), apply("sqrt", h * (1 - share))
         increments = [
-            share * rest + spread * g for rest, g in zip(bridge, _rows(layout.normals, processes), strict=True)
+            share * rest + spread * g for rest, g in zip(bridge, rows(layout.normals, processes), strict=True)
         ]
         ends, integrals, error = self.trial(h, increments)
 
         seen = self.seen(ends)
         sound = below(total(apply("abs", value) for value in (*seen, *integrals, *self.positions(ends))), math.inf)
         sound = choose(total(self.task.system.faults), 0, sound)
-        accepted = choose(below(1.001, h * _row(FASTEST)), choose(below(error, _GROSS), sound, 0), sound)
+        accepted = choose(below(1.001, h * row(FASTEST)), choose(below(error, _GROSS), sound, 0), sound)
         conditions = self.at(end, seen, [condition for condition, _ in self.task.conditions])
         turned = total(
             apply("abs", choose(now, 1, 0) - was)
             for now, (_, was) in zip(conditions, self.task.conditions, strict=True)
         )
-        arrived = choose(below(end, smaller(_row(STOP), _row(HORIZON))), 0, ARRIVED)
+        arrived = choose(below(end, smaller(row(STOP), row(HORIZON))), 0, ARRIVED)
 
         updates = {
             NOW: choose(accepted, end, TIME),
             TRIED: end,
-            PACE: smaller(pace * (0.8 + 0.2 * smaller(error, _GROSS)), _row(FASTEST)),
-            ALERT: _row(LIVE) * choose(accepted, choose(turned, TRIGGERED, arrived), REJECTED),
+            PACE: smaller(pace * (0.8 + 0.2 * smaller(error, _GROSS)), row(FASTEST)),
+            ALERT: row(LIVE) * choose(accepted, choose(turned, TRIGGERED, arrived), REJECTED),
         }
         for i, (c, x, y) in enumerate(zip(self.coordinates, seen, ends, strict=True)):
             updates[STATE + i] = choose(accepted, x, c.species)
             updates[layout.coordinates + i] = choose(accepted, y, self.start[i])
-        for row, gain in enumerate(integrals, layout.integrals):
-            updates[row] = _row(row) + choose(accepted, gain, 0)
+        for index, gain in enumerate(integrals, layout.integrals):
+            updates[index] = row(index) + choose(accepted, gain, 0)
         for j, increment in enumerate(increments):
             updates[layout.bridge + j], updates[layout.increments + j] = bridge[j] - increment, increment
         used = set(ordered(updates.values()))
         return updates | {
-            row: peak for row, peak in enumerate(self.loudest + self.farthest, layout.peaks) if peak in used
+            index: peak for index, peak in enumerate(self.loudest + self.farthest, layout.peaks) if peak in used
         }
 
     def length(self) -> tuple[Expr, Expr, Expr]:
         """The steps per time that the dynamics need, the step that is taken, and its end. Steps to a stop are equal."""
         system = self.task.system
         pace = steps_per_time(system, self.task.integrands, self.loudest)
-        closer = pace = larger(larger(_row(PACE), _row(SLOWEST)), pace)
+        closer = pace = larger(larger(row(PACE), row(SLOWEST)), pace)
         if (near := near_thresholds(system, [*(c.drift for c in self.coordinates), *self.variances])) is not ZERO:
             closer = larger(closer, smaller(near, 100 * pace))
         if (near := near_thresholds(system, [when for when, _ in self.task.conditions])) is not ZERO:
-            closer = larger(closer, smaller(near, 1e5 * larger(pace, smaller(1 / TIME, _row(FASTEST)))))
-        stop = smaller(_row(STOP), _row(HORIZON))
+            closer = larger(closer, smaller(near, 1e5 * larger(pace, smaller(1 / TIME, row(FASTEST)))))
+        stop = smaller(row(STOP), row(HORIZON))
         steps = larger(apply("floor", (stop - TIME) * closer + (1 - 1e-9)), 1)
         h = (stop - TIME) / steps
         end = larger(TIME + h, TIME * (1 + 2**-52))  # Time must not stand still.
