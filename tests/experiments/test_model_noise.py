@@ -45,6 +45,11 @@ def test_a_point_does_not_depend_on_its_companions():
     assert among.iloc[3].to_dict() == alone.iloc[0].to_dict()
 
 
+def test_a_duration_stands_for_whole_periods():
+    first, second = (econoise.run("model_snr", driven(**given))["snr"] for given in ({"periods": 10}, {"duration": 65}))
+    assert first.equals(second)
+
+
 def test_a_sharp_background_is_doubted():
     keys = {"species": {"x": 0, "v": 0}, "equations": {"x": "v", "v": {"drift": "sin(t) - x - v / 20", "noise": 2}}}
     assert "curved" in econoise.run("model_snr", keys, replicates=16)["doubts"]["doubt"][0]
@@ -56,6 +61,7 @@ def test_a_sharp_background_is_doubted():
         (driven("-x"), "nothing drives the model"),
         (driven("t - x"), "give the line's `period`"),
         (driven(signal="xx"), "(?s)signal: .*Did you mean 'x'"),
+        (driven(duration=20), "at least 4 periods"),
         (driven(equations={"x": "sin(t)"}), "no noise"),
     ],
 )
