@@ -19,7 +19,7 @@ from econoise.store import shards, sweep
 from econoise.studies.grid import Grid
 from econoise.studies.study import check_study
 
-LENGTHS = ("duration", "steps", "periods", "cycles", "lags", "walkers", "particles")
+LENGTHS = ("duration", "steps", "periods", "cycles", "lags", "effort")
 SIDES = ("size", "system_size", "points")
 """The work grows as their square."""
 SHORT_SECONDS, MOST_MB, NOISE_MB = 2, 2000, 40
