@@ -19,8 +19,9 @@ from econoise.scheduling.progress import Bar, Lines, Progress
 _MOST_PROBLEMS, _MOST_LINES = 3, 20
 _ROUTINE = re.compile(
     r"Assuming unrestricted|Building DAG|Using shell|Conda environments: ignored|SLURM run ID|Config file|MinJobAge"
-    r"|Exiting because a job|(?s:.*)(At least one job did not complete|returned non-zero exit status)"
+    r"|Exiting because a job|(?s:.*)(At least one job did not complete|returned non-zero exit status|died with <Signals)"
 )
+_STOPPING = "Stopping."
 _KILLED = "The job was killed, most likely for lack of memory. Make the runs smaller, or use fewer --cores."
 
 
@@ -69,14 +70,14 @@ class LogHandler(LogHandlerBase):
     def _follow(self, progress: Progress, about: dict[str, Any], event: LogEvent | None, text: str) -> None:
         if event == LogEvent.JOB_INFO and about["local"]:
             progress.begin(about["jobid"])
-        elif about.get("began") is not None:
+        elif "began" in about:
             progress.begin(about["began"])
         elif event == LogEvent.JOB_FINISHED:
             progress.end(about["job_id"], well=True)
         elif text.startswith("Trying to restart"):
             self._once("Trying again; a simulation gets twice the memory and time.")
         elif text.startswith(("Terminating processes", "Will exit after")):
-            self._once("Stopping. Finished jobs are kept, and the same command resumes.")
+            self._once(_STOPPING)
         if self._display:
             self._display.update()
 
@@ -88,12 +89,16 @@ class LogHandler(LogHandlerBase):
             label = self._progress.tasks[about["jobid"]].label
         logs = [path for path in map(Path, about["log"]) if path.is_file()]
         said = logs[0].read_text(errors="replace").strip() if logs and logs[0].is_relative_to("results") else ""
+        if _STOPPING in self._said or said.endswith("KeyboardInterrupt"):
+            return
         told = about["rule_msg"] or ""
         if re.search(r"\bKilled\b", said[-300:]):
             said = "" if "memory" in told else _KILLED
         if said:  # The step's own words say more than that it failed.
             told = told.removeprefix("The Slurm job failed.")
-        lines = f"{said}\n{told}".strip().splitlines() or ["It stopped without a message; the disk may be full."]
+        lines = f"{said}\n{told}".strip().splitlines() or [
+            "It stopped without a message: it was killed, or the disk is full."
+        ]
         cause = next((line for line in reversed(lines) if "Error" in line), lines[0])
         if cause not in self._said and self._problems < _MOST_PROBLEMS:
             self._said.add(cause)

@@ -4,6 +4,7 @@ import os
 import pty
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -111,6 +112,16 @@ def test_a_killed_run_leaves_no_job_running_and_resumes_past_a_truncated_shard(t
     toy.run(*options)
     assert len(toy.calls()) == 5
     assert sorted(econoise.load(toy.out)["draws"]["x"]) == sorted({float(x) for _, x in toy.calls()})
+
+
+def test_ctrl_c_stops_the_run_and_blames_no_job(toy):
+    toy.hold(1)
+    process = start(*toy.command(), process_group=0, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    wait_until(toy.calls)
+    os.killpg(process.pid, signal.SIGINT)
+    said = finish(process, fails=True)
+    assert "Stopping.\nFinished jobs are kept" in said
+    assert "failed" not in said.partition("The full log")[0]
 
 
 def test_local_jobs_that_would_not_fit_together_run_one_after_another(toy):

@@ -144,9 +144,12 @@ class Executor(plugin.Executor):
             self.report_job_error(info, f"Slurm can never start it ({entry.reason}). {queue.remedy(entry.reason)}")
             return True
         if entry and entry.state not in queue.ENDINGS:
-            if entry.stalled:
-                self.logger.warning(f"Slurm holds jobs back ({entry.reason}). Ask your site; the run waits for them.")
-            self.logger.info(None, extra={"began": info.job.jobid if entry.state == "RUNNING" else None})
+            if entry != info.aux.get("entry"):
+                info.aux["entry"] = entry
+                if entry.stalled:
+                    self.logger.warning(f"Slurm holds jobs back ({entry.reason}). The run waits; ask your site.")
+                if entry.state == "RUNNING":
+                    self.logger.info(f"Slurm job {number} is running.", extra={"began": info.job.jobid})
             return False
         if (entry and entry.state == "COMPLETED") or _made(info.job):
             if not self.workflow.executor_settings.keep_successful_logs:
