@@ -19,7 +19,8 @@ from econoise.scheduling.progress import Bar, Lines, Progress
 _MOST_PROBLEMS, _MOST_LINES = 3, 20
 _ROUTINE = re.compile(
     r"Assuming unrestricted|Building DAG|Using shell|Conda environments: ignored|SLURM run ID|Config file|MinJobAge"
-    r"|Exiting because a job|(?s:.*)(At least one job did not complete|returned non-zero exit status|died with <Signals)"
+    r"|Exiting because a job"
+    r"|(?s:.*)(At least one job did not complete|returned non-zero exit status|died with <Signals)"
 )
 _STOPPING = "Stopping."
 _KILLED = "The job was killed, most likely for lack of memory. Make the runs smaller, or use fewer --cores."
