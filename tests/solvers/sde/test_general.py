@@ -205,3 +205,15 @@ def test_a_run_does_not_depend_on_the_others():
 def test_what_cannot_be_solved_is_an_error(keys, error, message):
     with pytest.raises(error, match=message):
         run(1, {"x": 1}, **keys)
+
+
+@pytest.mark.parametrize(
+    "drifts",
+    [{"x": "y", "y": "(1 - x^2) * y - x"}, {"x": "x * (1 - y)", "y": "y * (x - 1)"}, {"x": "y", "y": "z", "z": "x"}],
+)
+def test_in_faint_noise_paths_follow_the_deterministic_solution(drifts):
+    given = {"species": dict(zip(drifts, (2, 1, 0.5), strict=False)), "duration": 100, "sample_interval": 5}
+    noisy = {name: {"drift": drift, "noise": f"1e-9 * {name}"} for name, drift in drifts.items()}
+    exact = econoise.run("model_ode", given | {"equations": drifts})["abundances"]
+    found = econoise.run("model_sde", given | {"equations": noisy})["abundances"]
+    assert found["x"].to_numpy() == pytest.approx(exact["x"].to_numpy(), rel=1e-3, abs=1e-3)

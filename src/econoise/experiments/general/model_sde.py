@@ -15,7 +15,7 @@ class Settings(Noisy, Sampled):
 
     def cost(self) -> Cost:
         seconds = self.stepping_seconds(self.duration, self.sample_interval, self.model())
-        return Cost(seconds + 5e-8 * self.values(), 8 * self.values(), 130 * self.values())
+        return Cost(3 * seconds + 5e-8 * self.values(), 8 * self.values(), 130 * self.values())
 
 
 TABLES = {
@@ -32,10 +32,10 @@ TABLES = {
 @experiment(TABLES, many=True)
 def model_sde(p: Settings, seeds: Array) -> Tables:
     """The stochastic differential equations of a model, or the chemical Langevin equation of its reactions."""
-    from econoise.solvers.sde.general import Problem, paths
+    from econoise.solvers.sde.general import PATHS, Problem, paths
 
     model, time = p.model(), p.times()
-    columns = paths(Problem.of(model, p.sample_interval, p.time_step), time, seeds)
+    columns = paths(Problem.of(model, p.sample_interval, p.time_step, turn=PATHS), time, seeds)
     names = np.array(model.species, str)[model.jumps.any(0)]
     counts = np.array([columns[name] for name in names]).reshape(len(names), len(seeds), len(time))
     fallen = (counts == 0) & (np.maximum.accumulate(counts, -1) >= 1)

@@ -46,6 +46,8 @@ class Task(NamedTuple):
     conditions: tuple[tuple[Expr, Expr], ...]
     """Each event's condition, with the slot that holds its last truth."""
     integrands: tuple[Expr, ...]
+    turn: float
+    """The most radians, or relaxation times, in a step."""
 
 
 def layout_of(task: Task) -> Layout:

@@ -33,6 +33,8 @@ from econoise.solvers.sde.scheme import scheme
 from econoise.solvers.sde.system import System
 from econoise.solvers.sde.vectorised import WIDTH, compile_updates
 
+STATISTICS, PATHS = 0.35, 0.1
+"""Radians in a step. The first makes a stationary variance 0.6 % too small. In weak noise, phases need the second."""
 _ROUNDS = 2**21
 """Steps between looks at the progress."""
 _MOST_STEPS = 1e10
@@ -47,13 +49,15 @@ class Problem(NamedTuple):
     longest: float
 
     @classmethod
-    def of(cls, model: Model, interval: float, longest: float | None, integrated: bool = False) -> Self:
+    def of(
+        cls, model: Model, interval: float, longest: float | None, integrated: bool = False, turn: float = STATISTICS
+    ) -> Self:
         """For samples `interval` apart. If `integrated`, the record is integrated over each interval."""
         longest = min(longest or interval, interval)
         model, agenda = plan(model, min(longest, interval / 8))
         conditions = tuple((e.when, variable(agenda.flags + i)) for i, e in enumerate(model.events) if e.when)
         integrands = tuple(model.record.values()) if integrated else ()
-        task = Task(System.of(model), len(model.start), len(model.parameters), conditions, integrands)
+        task = Task(System.of(model), len(model.start), len(model.parameters), conditions, integrands, turn)
         return cls(model, agenda, task, longest)
 
     @property

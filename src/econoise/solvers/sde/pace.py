@@ -9,8 +9,6 @@ from econoise.models.expression import ONE, TIME, ZERO, Expr, apply, dependent, 
 from econoise.solvers.sde.algebra import choose, finite, larger, largest, quotient, smaller, square, times
 from econoise.solvers.sde.system import Coordinate, System
 
-_TURN = 0.35
-"""The most radians, or relaxation times, in a step. It makes a stationary variance 0.6 % too small."""
 _SCATTER = 0.01
 """The largest variance, in a step, of the relative change of a noise's size."""
 _LOG_VARIANCE = 0.05
@@ -22,7 +20,7 @@ _FAINT, _FAINT_AT_BOUND = 0.03, 1e-3
 _WAVES, _RAMPS = ("sin", "cos", "tan"), ("exp", "expm1", "tanh", "atan", "sinh", "cosh")
 
 
-def steps_per_time(system: System, watched: Sequence[Expr], peaks: Sequence[Expr]) -> Expr:
+def steps_per_time(system: System, watched: Sequence[Expr], peaks: Sequence[Expr], turn: float) -> Expr:
     """`peaks` has each species' largest variance so far. A rate that is not finite is left to the step's own check."""
     coordinates = system.coordinates
     variances = [c.variance for c in coordinates]
@@ -48,7 +46,7 @@ def steps_per_time(system: System, watched: Sequence[Expr], peaks: Sequence[Expr
             weight = 0.5 / (variance + floor)
             turning.append(square(times(0.5 / (variance + floor + 1e-9 * peak), change)))
             scatter.append(times(weight * weight, total(times(slope * slope, stirring[j]) for j, slope in row.items())))
-    rate = apply("sqrt", largest(map(finite, turning))) * (1 / _TURN)
+    rate = apply("sqrt", largest(map(finite, turning))) * (1 / turn)
     loudest = largest(c.variance for c in coordinates if c.logarithmic)
     if ZERO not in (rate, loudest):
         rate = larger(rate, smaller(1000 * rate, loudest * (1 / _LOG_VARIANCE)))

@@ -124,7 +124,7 @@ class _Step:
     def length(self) -> tuple[Expr, Expr, Expr]:
         """The steps per time that the dynamics need, the step that is taken, and its end. Steps to a stop are equal."""
         system = self.task.system
-        pace = steps_per_time(system, self.task.integrands, self.loudest)
+        pace = steps_per_time(system, self.task.integrands, self.loudest, self.task.turn)
         closer = pace = larger(larger(row(PACE), row(SLOWEST)), pace)
         if (near := near_thresholds(system, [*(c.drift for c in self.coordinates), *self.variances])) is not ZERO:
             closer = larger(closer, smaller(near, 100 * pace))
