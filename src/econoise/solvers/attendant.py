@@ -10,7 +10,7 @@ from econoise.solvers.agenda import Agenda, advance, begin, triggered
 
 
 def attendant(agenda: Agenda) -> Routine:
-    """`attend(agenda, t, due, state, luck)`, which returns as `advance` does. Start with a `due` below 0."""
+    """To `invoke` with (agenda, t, due, state, luck). It returns as `advance` does. Start with a `due` below 0."""
     eventful = len(agenda.clocks) or len(agenda.events) or agenda.dials > agenda.switches
     return routine(_attend if eventful else _idle, agenda, 0.0, 0.0, np.zeros(1), np.zeros(4, np.uint64))
 

@@ -5,13 +5,15 @@ so on time. Only the rounding error of its own equation sets a limit.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from econoise.arrays import Array
 from econoise.models.compiled import call
 from econoise.numerics.jit import kernel, leaf
-from econoise.solvers.agenda import Agenda, advance, begin
+from econoise.numerics.routines import invoke
+from econoise.solvers.agenda import Agenda
 from econoise.solvers.ode.lookout import hides_pulse, turned, turned_within
 from econoise.solvers.ode.steps import Work, explicit, implicit
 from econoise.solvers.ode.system import System
@@ -24,7 +26,7 @@ PROGRESS = np.dtype(
         ("floor", float),  # No species falls below this in size, unless to 0. It is an upper bound on what would.
         ("t", float),
         ("h", float),
-        ("due", float),  # When the agenda is next; NaN before the start.
+        ("due", float),  # When the agenda is next; negative before the start.
         ("peak", float),
         ("sample", int),
         ("stiff", int),
@@ -103,12 +105,20 @@ def _hold(system: System, work: Work, t: float, state: Array) -> int:
 
 @kernel
 def integrate(
-    system: System, agenda: Agenda, work: Work, progress: Array, state: Array, luck: Array, times: Array, out: Array
+    system: System,
+    agenda: Agenda,
+    attend: Any,
+    work: Work,
+    progress: Array,
+    state: Array,
+    luck: Array,
+    times: Array,
+    out: Array,
 ) -> int:
     """Carry on from `progress`, storing the state at each of `times`. Returns why it stopped."""
     now, guarded = progress[0], system.first_guard < len(state)
-    if math.isnan(now["due"]):
-        now["due"] = begin(agenda, state, luck)
+    if now["due"] < 0:
+        now["due"] = invoke(attend, (agenda, 0.0, now["due"], state, luck))
     if math.isnan(now["due"]):
         return AGENDA_FAILED
     _hold(system, work, now["t"], state)
@@ -155,7 +165,7 @@ def integrate(
         now["t"] = t = end if h >= end - t else t + h
         _accept(system, work, now, state)
         if guard >= 0 or t >= now["due"]:
-            now["due"], now["guard"] = advance(agenda, t, state, luck), guard
+            now["due"], now["guard"] = invoke(attend, (agenda, t, now["due"], state, luck)), guard
             if math.isnan(now["due"]):
                 return AGENDA_FAILED
             if _hold(system, work, t, state) == system.watched or guard == system.watched:

@@ -11,6 +11,7 @@ from econoise.models.expression import Expr
 from econoise.models.model import Model
 from econoise.numerics.scalar_random import seeded
 from econoise.solvers import agenda
+from econoise.solvers.attendant import attendant
 from econoise.solvers.ode import adaptive
 from econoise.solvers.ode.steps import Work
 from econoise.solvers.ode.system import SLIDING, Equations
@@ -35,11 +36,12 @@ class Run:
     ) -> None:
         self.width, self.slid_at = len(model.start), math.nan
         self.model, self.agenda = agenda.plan(model, resolution)
+        self.attend = attendant(self.agenda)
         self.equations = Equations(self.model, watch)
         self.system = self.free = self.equations.free()
         self.state = np.append(self.model.start, np.zeros(len(self.equations.guards)))
         self.work, self.luck = Work.of(self.system, self.state), seeded(None) if luck is None else luck.copy()
-        self.progress = np.array([(tolerance, floor, 0, math.inf, math.nan, 0, 0, 0, 50, 0, -1)], adaptive.PROGRESS)
+        self.progress = np.array([(tolerance, floor, 0, math.inf, -1, 0, 0, 0, 50, 0, -1)], adaptive.PROGRESS)
 
     @property
     def t(self) -> float:
@@ -51,7 +53,7 @@ class Run:
         self.progress["sample"] = 0
         while True:
             before, arrays = self.t, (self.progress, self.state, self.luck, np.asarray(times, float), out)
-            outcome = adaptive.integrate(self.system, self.agenda, self.work, *arrays)
+            outcome = adaptive.integrate(self.system, self.agenda, self.attend, self.work, *arrays)
             if outcome == adaptive.DONE or (outcome == adaptive.WATCHED and self.system is self.free):
                 return out[: self.progress["sample"][0]]
             if outcome in (adaptive.WATCHED, adaptive.CHATTERING):
