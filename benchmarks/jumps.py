@@ -89,7 +89,7 @@ def replicate() -> None:
 
 
 def leaping() -> None:
-    works = {method: trajectories(SEASONAL_SEIR, 10, 520, 4, method=method) for method in ("exact", "tau_leap")}
+    works = {method: trajectories(SEASONAL_SEIR, 10, 520, 8, method=method) for method in ("exact", "tau_leap")}
     ready = seconds(trajectories(SEASONAL_SEIR, 1e-9, 1, 1, method="tau_leap"))
     times = side_by_side(works)
     print(
@@ -97,11 +97,11 @@ def leaping() -> None:
     )
 
 
-def leaping_bias(runs: int = 200) -> None:
+def leaping_bias(runs: int = 400) -> None:
     """The infected, monthly: against exact runs, and with next to no noise against the rate equations."""
     exact, leaped = (
         trajectories(SEASONAL_SEIR, 2, 24, count, method=method)()["counts"]["I"].to_numpy().reshape(count, -1)[:, 1:]
-        for method, count in (("exact", runs), ("tau_leap", 10 * runs))
+        for method, count in (("exact", runs), ("tau_leap", 5 * runs))
     )
     shares = [(each / exact.mean(0)).mean(1) for each in (exact, leaped)]
     error = np.hypot(*(each.std() / np.sqrt(len(each)) for each in shares))
@@ -117,15 +117,12 @@ def splitting() -> None:
     ready = seconds(lambda: econoise.run("network_extinction_splitting", EPIDEMIC_OF_200 | {"effort": 0.01}))
     start = time.perf_counter()
     found = econoise.run("network_extinction_splitting", EPIDEMIC_OF_200, replicates=16)["extinction_time"].iloc[0]
-    taken, exact = (
-        time.perf_counter() - start,
-        econoise.run("network_extinction_time", EPIDEMIC_OF_200)["extinction_time"],
-    )
+    taken = time.perf_counter() - start
+    exact = econoise.run("network_extinction_time", EPIDEMIC_OF_200)["extinction_time"]["mean_time"][0]
+    error = found["mean_time_error"] / found["mean_time"]
     print(
-        f"splitting: {found['mean_time']:.3g} ± {found['mean_time_error'] / found['mean_time']:.1%} in {taken:.0f} s; ",
-        end="",
+        f"splitting: {found['mean_time']:.3g} ± {error:.1%} in {taken:.0f} s; exactly {exact:.4g}; ready in {ready:.1f} s"
     )
-    print(f"exactly {exact['mean_time'][0]:.4g}; ready in {ready:.1f} s")
 
 
 def main(*names: str) -> None:

@@ -22,15 +22,20 @@ class Case(NamedTuple):
         return {"species": self.species, "reactions": reactions}
 
 
+_SLOW = {"libRoadRunner": 0.1, "BNGsim": 0.1}
+
+
 def ring(size: int) -> Case:
     """Twelve individuals a species, each of which turns into the next."""
     hops = [(f"X{i} -> X{(i + 1) % size}", 1.0) for i in range(size)]
-    return Case({f"X{i}": 12 for i in range(size)}, hops, 1e6 / size)
+    return Case({f"X{i}": 12 for i in range(size)}, hops, 4e5 / size)
 
 
 def _park() -> Case:
     keys = Coexistence(0.6, 0.1, 2, 2000).keys()
-    return Case(keys["species"], [(each["equation"], each["rate"]) for each in keys["reactions"]], 2000)
+    return Case(
+        keys["species"], [(each["equation"], each["rate"]) for each in keys["reactions"]], 6000, shortened=_SLOW
+    )
 
 
 def _epidemic(size: int, infected: int, ratio: float) -> tuple[dict[str, int], list[tuple[str, float]]]:
@@ -48,13 +53,16 @@ _GENE = [("Off -> On", 0.1), ("On -> Off", 0.1), ("On -> On + M", 2), ("M -> 0",
 
 CASES = {
     "oscillator": Case(
-        dict.fromkeys(["BA", "BR", "MA", "MR", "A", "R", "C"], 0) | {"DA": 1, "DR": 1}, _OSCILLATOR, 1000
+        dict.fromkeys(["BA", "BR", "MA", "MR", "A", "R", "C"], 0) | {"DA": 1, "DR": 1},
+        _OSCILLATOR,
+        3000,
+        shortened=_SLOW,
     ),
-    "gene": Case({"Off": 1, "On": 0, "M": 0, "P": 0}, _GENE, 3e5),
-    "dimers": Case({"A": 30, "D": 0}, [("2 A -> D", 0.05), ("D -> 2 A", 1)], 1e5),
+    "gene": Case({"Off": 1, "On": 0, "M": 0, "P": 0}, _GENE, 1.5e6, shortened=_SLOW),
+    "dimers": Case({"A": 30, "D": 0}, [("2 A -> D", 0.05), ("D -> 2 A", 1)], 6e5, shortened=_SLOW),
     "epidemic": Case(*_epidemic(2 * 10**6, 100, 3), 30),
     "outbreaks": Case(*_epidemic(100, 1, 1.5), 50, runs=10_000, samples=1),
-    "ring": ring(300)._replace(shortened={"rebop": 5e-4, "rebop, sparse": 0.02, "libRoadRunner": 0.01, "BNGsim": 0.1}),
+    "ring": ring(300)._replace(shortened={"rebop": 1e-3, "rebop, sparse": 0.02, "libRoadRunner": 0.01, "BNGsim": 0.1}),
     "park": _park(),
 }
 

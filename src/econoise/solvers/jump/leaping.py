@@ -143,7 +143,7 @@ def _length(leaps: Leaps, run: Array, clock: Array, stop: float) -> float:
             species[_DOUBT, i] += 0 if channels[_SINGLE, j] else abs(gain) * width * length / 2
         for i in range(len(reach)):
             drift = abs(species[_DRIFT, i]) * length
-            allowed = 2 * leaps.tolerance * drift + math.sqrt(leaps.tolerance) * (reach[i] - drift) + 1e-3
+            allowed = 2 * (leaps.tolerance * drift + math.sqrt(leaps.tolerance) * (reach[i] - drift)) + 1e-3
             excess = max(excess, species[_DOUBT, i] / allowed)
         better = length * min(max(0.9 / excess, 0.25), 2) if sound else length / 4
         if sound and excess <= 1:
