@@ -121,7 +121,7 @@ def splitting() -> None:
     exact = econoise.run("network_extinction_time", EPIDEMIC_OF_200)["extinction_time"]["mean_time"][0]
     error = found["mean_time_error"] / found["mean_time"]
     print(
-        f"splitting: {found['mean_time']:.3g} ± {error:.1%} in {taken:.0f} s; exactly {exact:.4g}; ready in {ready:.1f} s"
+        f"splitting: {found['mean_time']:.3g} ± {error:.1%} in {taken:.0f} s; exact {exact:.4g}; ready in {ready:.1f} s"
     )
 
 

@@ -62,7 +62,7 @@ CASES = {
     "dimers": Case({"A": 30, "D": 0}, [("2 A -> D", 0.05), ("D -> 2 A", 1)], 6e5, shortened=_SLOW),
     "epidemic": Case(*_epidemic(2 * 10**6, 100, 3), 30),
     "outbreaks": Case(*_epidemic(100, 1, 1.5), 50, runs=10_000, samples=1),
-    "ring": ring(300)._replace(shortened={"rebop": 1e-3, "rebop, sparse": 0.02, "libRoadRunner": 0.01, "BNGsim": 0.1}),
+    "ring": ring(300)._replace(shortened={"rebop": 1e-3, "rebop, sparse": 0.02, "libRoadRunner": 2e-3, "BNGsim": 0.1}),
     "park": _park(),
 }
 

@@ -1,10 +1,13 @@
-"""Splitting on random models, against the master equation. python -m tests.random_models.test_splitting COUNT
-gives how many of the 95 % intervals cover the exact time."""
+"""Splitting on random models, against the master equation.
+
+python -m tests.random_models.test_splitting [COUNT [FIRST [REPLICATES]]] counts the 95 % intervals that cover it.
+"""
 
 import sys
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import econoise
 from tests.random_models.families import FAMILIES, draw, spread
@@ -40,11 +43,12 @@ def test_agrees_with_the_master_equation(seed):
 
 
 if __name__ == "__main__":
-    count, covered = int(sys.argv[1]), 0
-    for seed in range(count):
+    count, first, replicates = [*map(int, sys.argv[1:]), *(40, 0, 16)[len(sys.argv) - 1 :]]
+    covered = 0
+    for seed in range(first, first + count):
         try:
-            case, exact, found, error = trial(seed)
-            covered += abs(found - exact) < 1.96 * error
+            case, exact, found, error = trial(seed, replicates)
+            covered += abs(found - exact) < stats.t.ppf(0.975, replicates - 1) * error
             print(f"{seed} {case.family}: {exact:.4g}, ratio {found / exact:.3f} ± {error / exact:.3f}", flush=True)
         except econoise.EconoiseError as refusal:
             print(f"{seed} refused: {refusal}", flush=True)

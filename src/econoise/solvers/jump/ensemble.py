@@ -9,7 +9,7 @@ from econoise.arrays import Array
 from econoise.models.compiled import address, call
 from econoise.models.model import Model
 from econoise.models.target import Target
-from econoise.numerics.jit import inline, kernel
+from econoise.numerics.jit import i64, inline, kernel
 from econoise.numerics.routines import Routine, invoke
 from econoise.solvers.jump import exact
 from econoise.solvers.jump.draws import seed
@@ -49,13 +49,14 @@ def simulate(model: Model, times: Array, seeds: Array, limit: float = math.inf, 
 
 
 def sample(ready: Prepared, follow: Routine, attend: Routine, agenda: Any, times: Array, seeds: Array) -> Runs:
-    """`follow(process, attend, agenda, run, until)` takes a run from one sample to the next."""
+    """`follow(process, attend, agenda, run, until)` moves a run on. `agenda` may hold whatever else it needs."""
     model, runs = ready.model, len(seeds)
 
     def columns(length: int) -> tuple[Array, Array]:
         return np.empty((len(model.species), length), np.int64), np.empty((len(model.record), length))
 
-    out = Runs(*columns(runs * len(times)), *np.zeros((2, runs), np.int64), *np.zeros((2, runs)), *columns(runs))
+    ends = (np.zeros(runs, kind) for kind in (np.int64, np.int64, float, float))
+    out = Runs._make([*columns(runs * len(times)), *ends, *columns(runs)])
     run, record = model.start.copy(), (address([*model.record.values()]), np.zeros(len(model.record)))
     times, seeds = np.array(times, float), np.array(seeds, np.uint64)
     outcome = _sample(ready.process, follow, attend, agenda, model.start, run, times, seeds, record, out)
@@ -90,7 +91,7 @@ def _sample(
     record: Any,
     out: Runs,
 ) -> int:
-    row = np.int64(0)
+    row = i64(0)
     for index in range(len(seeds)):
         seed(p, seeds[index])
         for slot in range(len(run)):

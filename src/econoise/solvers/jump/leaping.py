@@ -51,9 +51,8 @@ def simulate(model: Model, times: Array, seeds: Array, limit: float, tolerance: 
     ready = prepare(model, limit)
     follow, attend = exact.routines(ready)
     tools = (ready.agenda, follow, _plan(ready, tolerance))
-    return sample(
-        ready, routine(_follow, ready.process, attend, tools, ready.model.start, 0.0), attend, tools, times, seeds
-    )
+    leaping = routine(_follow, ready.process, attend, tools, ready.model.start, 0.0)
+    return sample(ready, leaping, attend, tools, times, seeds)
 
 
 def _plan(ready: Prepared, tolerance: float) -> Leaps:
@@ -64,13 +63,12 @@ def _plan(ready: Prepared, tolerance: float) -> Leaps:
     unsteady = total(turning(model, ready.agenda, lambda conditions: enclose(conditions, box)))
     read, species = leaves(*rates, unsteady), np.zeros((5, len(model.species)))
     species[_READ] = [count in read for count in model.variables]
+    changes = [(j, *each) for j, channel in enumerate(channels) for each in channel.change]
     return Leaps(
         address(rates),
         address([*(bound for pair in enclose([c.written for c in channels], box) for bound in pair), unsteady]),
         tolerance,
-        np.array([(j, *each) for j, channel in enumerate(channels) for each in channel.change], np.int64).reshape(
-            -1, 3
-        ),
+        np.array(changes, np.int64).reshape(-1, 3),
         np.append(ready.process.parameters, np.zeros(len(model.species))),
         np.zeros(2 * len(channels) + 1),
         np.zeros((4, len(channels))),

@@ -89,7 +89,7 @@ def survey(
     elapsed = mover.time - began[0]
     rate, hazard = (mover.events - began[1]) / SCOUTS / elapsed, (scouts.hazard - began[2]) / elapsed
     centre = float(np.mean(looks, (0, 1))[0])
-    now, moves, later, *state = np.concatenate([look - look.mean(0) for look in looks]).T
+    now, moves, later, *states = np.concatenate([look - look.mean(0) for look in looks]).T
 
     perishing = scouts.hazard > 1
     width = now.std() / 6 if chosen else min(max(now.std() / 6, centre / 128), centre / 40)
@@ -105,7 +105,7 @@ def survey(
         step = period / math.ceil(period / step) if step < period else period * math.floor(step / period)
         block = max(period, step) * math.ceil(block / max(period, step))
     heading = np.zeros(len(model.start))
-    heading[slots] = _heading(now, later, np.transpose(state))
+    heading[slots] = _heading(now, later, np.transpose(states))
     steps = math.ceil(block / step - 1e-6)
     return Layout(centre, width, heading, step, steps, rate * step, perishing), scouts.walkers
 
