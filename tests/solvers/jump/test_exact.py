@@ -1,4 +1,4 @@
-"""Exact simulation against closed forms, by both of its methods."""
+"""Exact simulation against closed forms, by each of its methods."""
 
 import math
 
@@ -18,9 +18,10 @@ from tests.helpers import assert_mean, logistic_times, model
 TIMES = np.array([0.5, 2, 5])
 
 
-@pytest.fixture(autouse=True, params=["direct", "tree"])
+@pytest.fixture(autouse=True, params=["direct", "boxed", "tree"])
 def method(request, monkeypatch):
     monkeypatch.setattr(process, "is_sparse", lambda channels: request.param == "tree")
+    monkeypatch.setattr(process, "_CROWD", 0.5 if request.param == "boxed" else math.inf)
     monkeypatch.setattr(process, "_loop", process._loop.__wrapped__)
 
 
@@ -45,10 +46,10 @@ def assert_poisson(x, mean):
 
 
 def test_birth_death_moments():
-    (x,) = ensemble(model({"X": 20}, ("X -> 2 X", 1), ("X -> 0", 0.8)))
+    (x,) = ensemble(model({"X": 60}, ("X -> 2 X", 1), ("X -> 0", 0.8)), 4000)
     growth = np.exp(0.2 * TIMES)
-    assert_mean(x, 20 * growth)
-    assert_mean((x - 20 * growth) ** 2, 20 * 1.8 / 0.2 * growth * (growth - 1))
+    assert_mean(x, 60 * growth)
+    assert_mean((x - 60 * growth) ** 2, 60 * 1.8 / 0.2 * growth * (growth - 1))
 
 
 SQUARE = dict(kind="square", low=0, high=3, time_low=0.3, time_high=0.1)
@@ -69,6 +70,20 @@ def test_immigration_under_any_forcing_is_poisson(forcing, rate):
     (x,) = ensemble(model({"X": 0}, ("0 -> X", "f"), ("X -> 0", 0.7), environment={"f": forcing}))
     pieces = [quad(lambda s: rate(s) * math.exp(0.7 * s), k / 20, (k + 1) / 20)[0] for k in range(100)]
     assert_poisson(x, np.cumsum(pieces)[(20 * TIMES).astype(int) - 1] * np.exp(-0.7 * TIMES))
+
+
+def test_periodic_death_thins_binomially():
+    (x,) = ensemble(model({"X": 300}, ("X -> 0", 0.4, {"amplitude": 0.9, "period": 3})), 4000)
+    alive = np.exp(-0.4 * (TIMES + 0.9 * 3 / (2 * np.pi) * (1 - np.cos(2 * np.pi * TIMES / 3))))
+    assert_mean(x, 300 * alive)
+    assert_mean((x - 300 * alive) ** 2, 300 * alive * (1 - alive))
+
+
+def test_pairs_annihilate_at_their_rate():
+    runs = simulate(model({"X": 200}, ("2 X -> 0", 1)), [1e9], seeds(4000), 1e7, Target(((0,),)))
+    assert_mean(runs.times, sum(1 / (n * (n - 1)) for n in range(2, 201, 2)))
+    (x,) = ensemble(model({"X": 200}, ("2 X -> 0", 1)), 20_000, [1e-4])
+    assert_mean(x == 200, math.exp(-200 * 199e-4))
 
 
 def test_a_propensity_that_entangles_time_and_counts():
@@ -131,7 +146,7 @@ def test_walkers_on_a_ring_with_rates_far_apart():
 
 
 def test_a_run_depends_neither_on_its_samples_nor_on_other_runs():
-    network = model({"X": 20}, ("0 -> X", "f * (2 + sin(t))"), ("X -> 0", 0.1), environment={"f": SQUARE})
+    network = model({"X": 90}, ("0 -> X", "f * (9 + sin(t))"), ("X -> 0", 0.1), environment={"f": SQUARE})
     dense = ensemble(network, 50, np.arange(0, 20.1, 0.25))
     assert (simulate(network, [7.0], seeds(50)[10:]).counts == dense[:, 10:, 28]).all()
 

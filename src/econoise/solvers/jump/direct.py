@@ -8,21 +8,22 @@ from econoise.solvers.jump.assembly import REAL, WHOLE, Value
 from econoise.solvers.jump.channels import Channel
 from econoise.solvers.jump.loop import Loop
 
-_FEW_STEPS = 14
 
-
-def _running_sums(terms: Sequence[Value]) -> list[Value]:
+def running_sums(terms: Sequence[Value]) -> list[Value]:
     """By halves, so that few additions wait for each other."""
     if len(terms) == 1:
         return list(terms)
-    first, second = _running_sums(terms[: len(terms) // 2]), _running_sums(terms[len(terms) // 2 :])
+    first, second = running_sums(terms[: len(terms) // 2]), running_sums(terms[len(terms) // 2 :])
     return [*first, *(first[-1] + each for each in second)]
 
 
 class Direct(Loop):
+    few_steps = 14
+    """Fewer steps than this in the species' gains, from one channel to the next, are `_stepped`."""
+
     def __init__(self, channels: Sequence[Channel], alarms: Sequence[Expr]) -> None:
         super().__init__(channels)
-        self.alarms = alarms
+        self.alarms, self.timed = alarms, any(each.low is not each.high for each in channels)
         changing = sorted({species for channel in channels for species, _ in channel.change})
         self.counts = {species: self.local(self.state[species]) for species in changing}
 
@@ -32,34 +33,35 @@ class Direct(Loop):
     def total(self) -> Value:
         flaws = total(channel.flaw for channel in self.channels)
         flaw, *highs = self.evaluate([flaws, *(channel.high for channel in self.channels)], self.load)
-        self.ends = _running_sums(highs)
+        self.ends = running_sums(highs)
         return self.ends[-1] if flaws is ZERO else self.ends[-1] + flaw
 
     def pick(self, uniform: Value) -> tuple[Value, Value, Value | None]:
         place, zero = uniform * self.ends[-1], self.value(REAL(0))
         self.margins = [place - end for end in self.ends[:-1]]
         passed = [(end <= place).to("zext", WHOLE) for end in self.ends[:-1]]
-        channel = _running_sums([self.value(WHOLE(0)), *passed])[-1]
-        if all(each.low is each.high for each in self.channels):
+        channel = running_sums([self.value(WHOLE(0)), *passed])[-1]
+        if not self.timed:
             return channel, zero, None
-        lows = self.evaluate([each.low for each in self.channels], self.load)
-        return channel, place - self.local(zero, *self.ends[:-1])[channel], self.local(*lows)[channel]
+        start = self.local(zero, *self.ends[:-1])[channel]
+        return channel, place - start, self.of(channel, [each.low for each in self.channels])
+
+    def of(self, channel: Value, expressions: Sequence[Expr]) -> Value:
+        """The value of the expression that belongs to the channel."""
+        return self.local(*self.evaluate(expressions, self.load))[channel]
 
     def exact(self, channel: Value) -> Value:
-        return self.local(*self.evaluate([each.exact for each in self.channels], self.load))[channel]
+        return self.of(channel, [each.exact for each in self.channels])
 
     def fire(self, channel: Value) -> Value:
         changes = [dict(each.change) for each in self.channels]
         gains = {species: [change.get(species, 0) for change in changes] for species in self.counts}
-        few = sum(a != b for each in gains.values() for a, b in pairwise(each)) <= _FEW_STEPS
+        few = sum(a != b for each in gains.values() for a, b in pairwise(each)) < self.few_steps
         for species, count in self.counts.items():
             count[0] = (
                 self._stepped(count[0], gains[species]) if few else count[0] + self.table(gains[species], REAL)[channel]
             )
-        alarm = self.value(WHOLE(0)) > 0
-        for each in self.evaluate(self.alarms, self.load):
-            alarm |= each > 0
-        return alarm
+        return self.any(self.alarms)
 
     def _stepped(self, count: Value, gains: list[int]) -> Value:
         """The gain is a step function of the place that was picked. For few steps, signs are quicker than a table."""

@@ -26,7 +26,7 @@ from econoise.solvers.jump.process import ALIVE, CLOSES, DUE, ENOUGH, LEAP, PAUS
 
 _SMALL = 20
 """A count is small if it is less than this many times what a channel changes it by."""
-_WORTHWHILE, _BURST = 25, 200
+_WORTHWHILE, _BURST = 25, 100
 """The fewest events that repay a leap, and how many the exact method then carries out."""
 _RATE, _MIDDLE, _FIRINGS, _SINGLE = range(4)
 _DRIFT, _VARIANCE, _DOUBT, _SAVED, _READ = range(5)

@@ -16,7 +16,7 @@ from econoise.models.expression import Expr
 from econoise.solvers.jump.assembly import REAL, WHOLE, Code, Value
 from econoise.solvers.jump.channels import Channel
 
-BLOCK = 128
+BLOCK = 256
 """Proposals that one filling of `draws` serves. It holds their waiting times, and then their uniform numbers."""
 REACHED, USED_UP, ALARM, UNSOUND, DOUBTFUL = range(5)
 """Why the loop ended: the next proposal is not before `stop`; the draws are used up; the last event needs a look; a
@@ -48,6 +48,7 @@ class Loop(Code):
         self.channels = channels
         self.state, self.clock, self.parameters, self.draws, self.memory, self.stop = self.arguments
         self.t, self.draw = self.local(self.clock[NOW]), self.local(self.memory[DRAW])
+        self.again = self.function.append_basic_block()
         self._reason, self._end = self.local(self.value(WHOLE(0))), self.function.append_basic_block()
 
     def load(self, leaf: Expr) -> Value:
@@ -73,6 +74,12 @@ class Loop(Code):
     def finish(self) -> None:
         """Store what was kept in registers."""
 
+    def any(self, conditions: Sequence[Expr]) -> Value:
+        met = self.value(WHOLE(0)) > 0
+        for each in self.evaluate(conditions, self.load):
+            met |= each > 0
+        return met
+
     def leave_if(self, condition: Value, reason: int) -> None:
         with self.rarely(condition):
             self._reason[0] = reason
@@ -80,8 +87,8 @@ class Loop(Code):
 
     def address(self) -> int:
         events, last = self.local(self.value(WHOLE(0))), self.local(self.value(WHOLE(0)))
-        self.builder.branch(again := self.function.append_basic_block())
-        self.builder.position_at_end(again)
+        self.builder.branch(self.again)
+        self.builder.position_at_end(self.again)
         total, draw = self.intrinsic("fabs", self.total()), self.draw[0]  # A total of −0 must not turn time back.
         self.leave_if(~(total < math.inf), UNSOUND)
         self.leave_if(draw >= BLOCK, USED_UP)
@@ -96,12 +103,12 @@ class Loop(Code):
                 self.leave_if(~(exact < math.inf), UNSOUND)
                 with self.rarely(height >= exact):
                     self.leave_if(self.clock[DOUBTS] <= 0, DOUBTFUL)
-                    self.builder.branch(again)
+                    self.builder.branch(self.again)
         events[0], last[0] = events[0] + 1, channel
         self.leave_if(self.fire(channel), ALARM)
         if low is not None:
             self.leave_if(self.clock[DOUBTS] <= 0, DOUBTFUL)
-        self.builder.branch(again)
+        self.builder.branch(self.again)
 
         self.builder.position_at_end(self._end)
         self.finish()

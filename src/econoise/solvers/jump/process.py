@@ -11,13 +11,14 @@ import numpy as np
 from econoise.arrays import Array, aligned
 from econoise.errors import ComputationError
 from econoise.models.compiled import address
-from econoise.models.expression import ZERO, Expr, apply, ordered, parameter, total, variable
+from econoise.models.expression import ZERO, Expr, apply, leaves, ordered, parameter, total, variable
 from econoise.models.intervals import Range
 from econoise.models.model import Model
 from econoise.models.target import Target
 from econoise.numerics.random import LANES
 from econoise.solvers import agenda as agendas
 from econoise.solvers.agenda import Agenda
+from econoise.solvers.jump.boxed import Boxed
 from econoise.solvers.jump.channels import Channel, Window, channels, checked
 from econoise.solvers.jump.direct import Direct
 from econoise.solvers.jump.loop import BLOCK, LAST, NOW, OWN
@@ -31,6 +32,7 @@ length, the number of tiny ones in a row, the EVENTS after which to pause, and t
 
 _TREE_OVERHEAD, _TREE_UPDATE = 90, 20
 """What the tree costs for each event and for each channel that it updates, in operations of the direct method."""
+_CROWD = 250
 _LARGEST_DIRECT = 6000
 """Operations. Beyond this, compiling would take seconds."""
 
@@ -108,7 +110,9 @@ def prepare(model: Model, limit: float = math.inf, target: Target | None = None)
     over = [apply("lt", ceiling, count) for count in model.variables]
     rising = sorted({i for channel in merged for i, gain in channel.change if gain > 0})
     watched = tuple(sorted({i for group in groups for i in group}))
-    loop, memory = _loop(merged, tuple(unsteady), (*negative, *lost, *(over[i] for i in rising)), watched, ceiling)
+    loop, memory = _loop(
+        merged, tuple(unsteady), (*negative, *lost, *(over[i] for i in rising)), watched, ceiling, _crowded(planned)
+    )
 
     process = Process(
         loop,
@@ -148,12 +152,26 @@ def _loop(
     ending: tuple[Expr, ...],
     watched: tuple[int, ...],
     limit: Expr,
+    crowded: bool,
 ) -> tuple[int, Array]:
     """The address and first memory of whichever method suits the network."""
     if is_sparse(merged):
         tree = Tree(merged, unsteady, watched, limit)
         return tree.address(), tree.first_memory()
+    if crowded:
+        species = 1 + max(species for channel in merged for species, _ in channel.change)
+        return Boxed(merged, unsteady, ending, limit).address(), np.zeros(OWN + species, np.int64)
     return Direct(merged, unsteady + ending).address(), np.zeros(OWN, np.int64)
+
+
+def _crowded(model: Model) -> bool:
+    """Whether all is mass action, and every count that it reads and changes starts large."""
+    rates = [reaction.rate for reaction in model.reactions if reaction.rate]
+    if len(rates) < len(model.reactions) or not leaves(*rates).isdisjoint(model.variables):
+        return False
+    read = {species for reaction in model.reactions for species in reaction.reactants}
+    counts = [model.start[species] for reaction in model.reactions for species in read & reaction.change.keys()]
+    return min(counts, default=0) >= _CROWD
 
 
 def is_sparse(merged: Sequence[Channel]) -> bool:

@@ -165,9 +165,7 @@ class Tree(Loop):
             alarm[0] |= (count < least.to("sitofp", REAL)) | (count > self.load(self.limit))
         with self.each(self.dependents[channel], self.dependents[channel + 1]) as row:
             self._update(self.rows.at(self.rows[row]))
-        for each in self.evaluate(self.alarms, self.load):
-            alarm[0] |= each > 0
-        return alarm[0]
+        return alarm[0] | self.any(self.alarms)
 
     def finish(self) -> None:
         self.memory[_SUM] = self.sum[0]
