@@ -149,6 +149,12 @@ def test_check_holds_a_project_to_what_expect_recorded(judged):
     ],
 )
 def test_too_few_runs_are_no_dependence(value, error, verdict, changes):
-    ours = dict(value=0.9, error=0.01, verdict="reproduced", degrees_of_freedom=30)
+    ours = dict(value=0.9, error=0.01, verdict="reproduced", degrees_of_freedom=30, low=0.5)
     other = ours | dict(value=value, error=error, verdict=verdict)
     assert changes_verdict(ours, other) == changes_verdict(other, ours) == changes
+
+
+def test_missing_the_range_on_both_sides_is_a_dependence():
+    ours = dict(value=0.9, error=0, verdict="differs", low=0.5, high=0.6)
+    assert changes_verdict(ours, ours | dict(value=0.4))
+    assert not changes_verdict(ours, ours | dict(value=0.7))

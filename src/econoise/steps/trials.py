@@ -24,9 +24,12 @@ SCHEMA = pa.schema(
 
 
 def changes_verdict(ours: Row, other: Row) -> bool:
-    """Whether the verdicts differ because the numbers do, and not just because one of them has too few runs."""
+    """Whether the verdicts differ because the numbers do, and not just because one of them has too few runs.
+
+    Numbers that miss the range on opposite sides count too, since a choice between the two would meet it.
+    """
     if ours["verdict"] == other["verdict"]:
-        return False
+        return bool(ours["verdict"] == "differs" and (ours["value"] < ours["low"]) != (other["value"] < ours["low"]))
     gap = abs(ours["value"] - other["value"])
     if "unresolved" not in (ours["verdict"], other["verdict"]) or math.isnan(gap):
         return True

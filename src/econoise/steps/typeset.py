@@ -50,7 +50,7 @@ def measured(row: Mapping[str, Any], claim: Mapping[str, Any] | None = None) -> 
     place = _decade((high - low) / 6) if 0 < high - low < math.inf else _decade(value) - 2
     while (low <= round(value, -place) <= high) != (low <= value <= high):
         place -= 1
-    return _rounded([value], min(place, _decade(value)))
+    return _rounded([value], min(place, _decade(value) - 1))
 
 
 def accepted(row: Mapping[str, Any]) -> str:
