@@ -102,7 +102,7 @@ studies:
       - {time_low: 20, time_high: 20, excess: cull}
       - {time_low: 100, time_high: [2, 5, 10, 30, 100]}
       - {time_low: 50, time_high: 50, capacity_low: 3, capacity_high: 3}
-    replicates: 5
+    replicates: 6
 
   critical_low:
     experiment: lattice_densities
@@ -125,7 +125,7 @@ studies:
     sweep:
       capacity_low: [1, 10]
       predation: [0.1, 0.2, 0.3, 0.4, 0.5]
-    replicates: 4
+    replicates: 6
 
   strong_predation:
     experiment: lattice_densities
@@ -273,11 +273,11 @@ controls:
   no_switching: {arguments: {low: 10}}
   near_threshold:
     studies:
-      weak_predation: {parameters: {size: 64, steps: 2500}, sweep: {predation: [0.013, 0.016, 0.02]}}
+      weak_predation: {parameters: {size: 64, steps: 2500}, sweep: {predation: [0.013, 0.016, 0.02]}, replicates: 4}
   rates_off:
     studies:
-      weak_predation: &faster {parameters: {prey_birth: 0.3, predator_death: 0.3, size: 128}, sweep: {capacity_low: 10}}
-      strong_predation: *faster
+      weak_predation: &faster {parameters: {prey_birth: 0.3, predator_death: 0.3, size: 128}, sweep: {capacity_low: 10}, replicates: 4}
+      strong_predation: {<<: *faster, replicates: 8}
   wrong_fixed_capacity:
     studies:
       static_3: {parameters: {capacity_low: 2, capacity_high: 2, size: 128}}
@@ -343,8 +343,8 @@ choices:
           first_season: {<<: *few_starts, at: {initial_density: 1}}
           wave_sources: {sweep: *starts, at: {initial_density: 1}}
           slow_lattice: {<<: *first_cycle, at: {initial_density: 1}}
+          strong_predation: {parameters: {initial_density: 1}}  # The first swing can kill the predators.
       2:
-        audit_only: true
         studies:
           slow_lattice: {parameters: {initial_density: 2, steps: 460}, replicates: 32}
   start_of_long_runs:
@@ -362,7 +362,7 @@ choices:
           means_4_12: *sparse
           static_6: *sparse
           asymmetric: *sparse
-          correlations_10: *sparse
+          correlations_10: {parameters: {initial_density: 0.1, size: 256}}
       1:
         audit_only: true
         studies:
@@ -376,8 +376,7 @@ choices:
           correlations_10: *dense
           correlations_30: {parameters: {initial_density: 1, size: 256}}
           seasons: &dense_and_large {parameters: {initial_density: 1}}
-          weak_predation: *dense_and_large
-          strong_predation: *dense_and_large
+          weak_predation: {<<: *dense_and_large, replicates: 4}
   filled:
     about: when a site counts as filled with predators
     ours: it holds one
@@ -389,7 +388,7 @@ choices:
     about: the distance within which predators belong to one patch
     ours: 8
     alternatives:
-      4: {audit_only: true, studies: {wave_sources: {parameters: {patch_gap: 4}}}}
+      4: {studies: {wave_sources: {parameters: {patch_gap: 4}}}}
       16: {audit_only: true, studies: {wave_sources: {parameters: {patch_gap: 16}}}}
   culled_period:
     about: the period at which the excess is culled
@@ -422,7 +421,8 @@ choices:
     about: the intrinsic period τ in Fig. 14
     ours: that of the rate equations
     alternatives:
-      the lattice's own: {arguments: {own_tau: true}}
+      that with which the lattice rings down: {arguments: {tau: ringing}}
+      that of the predators' resonance: {arguments: {tau: resonance}}
   transient:
     about: the steps dropped and averaged in Figs. 14 and 15
     ours: 400, then six periods or 400 steps

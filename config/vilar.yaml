@@ -145,6 +145,7 @@ choices:
     ours: 48 × 48
     alternatives:
       128 × 128:
+        audit_only: true
         studies:
           final_domains: {parameters: {size: 128}, replicates: 32}
 

@@ -1,5 +1,6 @@
 import importlib
 import math
+import re
 from types import SimpleNamespace
 
 import pandas as pd
@@ -59,7 +60,14 @@ def test_a_claim_about_a_changed_study_is_measured_but_not_judged():
     ],
 )
 def test_check_notices_changes_and_names_both_values(error, change, noticed):
-    old = {"value": 1.0, "error": error, "verdict": "reproduced", "degrees_of_freedom": 20, "depends_on": "", "cause": ""}
+    old = {
+        "value": 1.0,
+        "error": error,
+        "verdict": "reproduced",
+        "degrees_of_freedom": 20,
+        "depends_on": "",
+        "cause": "",
+    }
     messages = list(differences({"park/a": old}, {"park/a": old | change}))
     assert len(messages) == noticed
     assert all(m.startswith("park/a: was 1 ±") and f"now {(old | change)['value']:g}" in m for m in messages)
@@ -77,5 +85,9 @@ def test_every_figure_with_data_backs_a_claim_that_is_on_record(name):
     sketches = {"fig01"} if name == "swailem" else set()
     assert {found.figure for found in claims} == set(paper.figures) - sketches
     assert {study for found in claims for study in found.studies} <= set(paper.main_studies)
+    assert {found.control for found in claims} == set(paper.controls)
+    page = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"(?m)^\| `(\w+)` \|", page)) == set(paper.choices)
+    claims = [found for found in claims if not set(found.studies) & set(paper.only_in.get("paper", ()))]
     on_record = pd.read_csv(ROOT / "config" / "expected.csv").query("paper == @name")
     assert sorted(on_record["claim"]) == sorted(found.measure.__name__ for found in claims)

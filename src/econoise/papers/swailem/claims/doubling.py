@@ -10,7 +10,7 @@ from econoise.kit.results import Result
 from econoise.models.predator_prey import PredatorPrey
 from econoise.papers.swailem.readings import lattice
 
-_DOUBLING = "amplitude at 2T_k over that at T_k"
+_DOUBLING = "amplitude at 2T_k, less the background beside it, over that at T_k"
 _NONE = below(0.02, "A fiftieth is invisible in a spectrum.")
 
 
@@ -36,8 +36,13 @@ def _doubling(seasons: Result, times: Sequence[int], excess: str = "keep") -> li
     point = seasons.at(time_low=times[0], time_high=times[1], excess=excess, capacity_low=1)
     periods, amplitudes = lattice.spectrum(point, lattice.late(lattice.densities(point)))
     period = PredatorPrey.of(point.parameters).period
-    lines = amplitudes[..., np.isin(periods, (2 * period, period))]
-    return [jackknifed(lambda m: m[0] / max(m[1], 1e-9), lines[:, species]) for species in range(2)]
+    doubled, single = (int(np.abs(periods - each).argmin()) for each in (2 * period, period))
+
+    def ratio(m: Array) -> float:
+        # A drift, as where prey slowly fill a lattice without predators, raises all long periods together.
+        return float((m[doubled] - (m[doubled - 1] + m[doubled + 1]) / 2) / max(m[single], 1e-9))
+
+    return [jackknifed(ratio, amplitudes[:, species]) for species in range(2)]
 
 
 @claim(

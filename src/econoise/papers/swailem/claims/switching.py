@@ -27,10 +27,13 @@ def _scanned(study: Result, grid: Sequence[int]) -> Array:
     return np.isin(study.values("period"), grid or study.values("period"))
 
 
-def _scaled(switching: Result, seasons: Result, own_tau: bool) -> Array:
-    """T_k/τ, with the τ of the rate equations or the lattice's own."""
-    if own_tau:
-        return switching.values("period") / lattice.own_period(seasons.at(capacity_low=3))
+def _scaled(switching: Result, seasons: Result, tau: str) -> Array:
+    """T_k/τ, with τ from the rate `equations`, from the lattice's `ringing`, or from its predators' `resonance`."""
+    periods = switching.values("period")
+    if tau == "ringing":
+        return periods / lattice.own_period(seasons.at(capacity_low=3))
+    if tau == "resonance":
+        return periods / resonance(periods, lattice.long_time_means(switching)[..., _PREDATOR].mean(0))
     return lattice.relative_periods(switching)
 
 
@@ -55,13 +58,14 @@ def predator_discrepancy(means_2_6: Result, static_3: Result, *, grid: Sequence[
     near(2.2, 0.12, "How far the scatter of one run's mean, 0.5 %, moves the crossing."),
     control="wrong_fixed_capacity",
 )
-def prey_match_period(means_2_6: Result, static_3: Result, seasons: Result, *, own_tau: bool = False) -> Finding:
-    x, periods = _scaled(means_2_6, seasons, own_tau), means_2_6.values("period")
+def prey_match_period(means_2_6: Result, static_3: Result, seasons: Result, *, tau: str = "equations") -> Finding:
+    x, periods = _scaled(means_2_6, seasons, tau), means_2_6.values("period")
     match = _deviation(lambda d: np.append(np.nan, crossings(x, d, 0))[-1], means_2_6, static_3, _PREY)
-    own = lattice.own_period(seasons.at(capacity_low=3))
-    tau = periods[0] / x[0]
-    note = f"They cross at T_k = {match.value * tau:.0f}. Our τ is {tau:.1f}; the lattice itself rings with {own:.1f}."
-    return Finding(match, note)
+    ours = periods[0] / x[0]
+    period = match.value * ours
+    return Finding(
+        match, f"They cross at T_k = {period:.0f}. That is 2.2τ for τ = {period / 2.2:.0f}; ours is {ours:.1f}."
+    )
 
 
 @claim(
@@ -84,8 +88,8 @@ def prey_discrepancy(means_2_6: Result, static_3: Result, *, grid: Sequence[int]
     below(0.1, "The paper's bound."),
     control="wrong_fixed_capacity",
 )
-def prey_close_when_slow(means_2_6: Result, static_3: Result, seasons: Result, *, own_tau: bool = False) -> Estimate:
-    slow = _scaled(means_2_6, seasons, own_tau) > 2.2
+def prey_close_when_slow(means_2_6: Result, static_3: Result, seasons: Result, *, tau: str = "equations") -> Estimate:
+    slow = _scaled(means_2_6, seasons, tau) > 2.2
     return _deviation(lambda d: np.abs(d[slow]).max(), means_2_6, static_3, _PREY)
 
 
@@ -96,8 +100,8 @@ def prey_close_when_slow(means_2_6: Result, static_3: Result, seasons: Result, *
     near(1, 0.25, "As for the rate equations."),
     control="fixed_capacity",
 )
-def lattice_resonance(means_2_6: Result, seasons: Result, *, own_tau: bool = False) -> Estimate:
-    x, means = _scaled(means_2_6, seasons, own_tau), lattice.long_time_means(means_2_6)
+def lattice_resonance(means_2_6: Result, seasons: Result, *, tau: str = "equations") -> Estimate:
+    x, means = _scaled(means_2_6, seasons, tau), lattice.long_time_means(means_2_6)
 
     def further(m: Array) -> float:
         places = np.array([resonance(x, m[:, _PREDATOR]), resonance(x, -m[:, _PREY])])

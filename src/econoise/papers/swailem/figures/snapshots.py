@@ -13,25 +13,25 @@ from econoise.models.predator_prey import PredatorPrey
 from econoise.papers.swailem.figures.common import setting
 from econoise.papers.swailem.readings import lattice
 
-_RED, _BLUE = np.array([1, 0.25, 0.1]), np.array([0.1, 0.35, 1])
+_RED, _BLUE = np.array([1, 0.35, 0.1]), np.array([0.1, 0.35, 1])
 
 
-def _brightness(counts: Array, full: float) -> Array:
-    return np.where(counts, 0.7 + 0.3 * np.minimum(counts / full, 1), 0)[..., None]
+def _brightness(counts: Array, full: float, least: float) -> Array:
+    return np.where(counts, least + (1 - least) * np.minimum(counts / full, 1), 0)[..., None]
 
 
 def _frames(study: Result) -> Iterator[tuple[str, Array]]:
-    """A label and an image for each time. One individual gives most of the full brightness, so that it shows."""
+    """A label and an image for each time. A single predator is nearly as bright as a crowd, so that it shows."""
     model, run = PredatorPrey.of(study.parameters), lattice.first_survivor(study)
     predators, prey = (lattice.sites(study, name)[run] for name in lattice.SPECIES)
     full = max(model.capacity_low, model.capacity_high)
     for time, a, b in zip(study["sites"]["time"].unique(), predators, prey, strict=True):
-        colour = _brightness(a, full / 2) * _RED + 0.9 * _brightness(b, full) * _BLUE
+        colour = 1.3 * _brightness(a, full, 0.8) * _RED + 0.9 * _brightness(b, full, 0.7) * _BLUE
         yield f"$t = {time}$, $K = {model.capacity(time):g}$", colour.clip(0, 1)
 
 
 def _key(fig: Figure) -> None:
-    colours = {"predators": _RED, "prey": _BLUE, "both": (0.9 * _RED + 0.7 * _BLUE).clip(0, 1), "empty": np.zeros(3)}
+    colours = {"predators": _RED, "prey": _BLUE, "both": (1.1 * _RED + 0.75 * _BLUE).clip(0, 1), "empty": np.zeros(3)}
     patches = [Patch(color=tuple(colour), label=name) for name, colour in colours.items()]
     fig.legend(handles=patches, loc="outside lower center", ncols=4, handlelength=1, columnspacing=1)
 

@@ -54,7 +54,7 @@ def cases(study: Result) -> Plate:
         axes[index * columns].set_ylabel(label)
     return Plate(
         fig,
-        f"The field x at the same phase of successive periods; one run a row, all from the same start. {_setting(study)}",
+        f"The field x at the same phase of successive periods; one run a row, from one start. {_setting(study)}",
     )
 
 
