@@ -43,6 +43,27 @@ studies:
       - {system_size: 100, amplitude: [0, 0.2]}
       - {system_size: 200, amplitude: [0, 0.1]}
 
+  split_times:
+    experiment: network_extinction_splitting
+    parameters:
+      constants: {M: 200, payoff: 2, amplitude: 0, frequency: 0.2}
+      species: {X1: 67, X2: 67}
+      reactions:
+        - {equation: X1 -> 2 X1, rate: 0.6}
+        - {equation: X2 -> 2 X2, rate: 0.6}
+        - {equation: X1 -> 0, rate: 0.1}
+        - {equation: X2 -> 0, rate: 0.1}
+        - {equation: 2 X1 -> X1, rate: 1 / M}
+        - {equation: 2 X2 -> X2, rate: 1 / M}
+        - {equation: X1 + X2 -> X2, rate: 1 / (M * (payoff + amplitude * sin(frequency * t)))}
+        - {equation: X1 + X2 -> X1, rate: 1 / (M * (payoff - amplitude * sin(frequency * t)))}
+    sweep:
+      constants.amplitude: [0, 0.1]
+    replicates: 64
+
+only_in:
+  paper: [split_times]
+
 controls:
   strong_competition:
     studies:
@@ -59,6 +80,9 @@ controls:
   no_drive:
     studies:
       driven_times: {sweep: [{system_size: [50, 100, 200], amplitude: 0}]}
+  slower_drive:
+    studies:
+      split_times: {parameters: {constants: {M: 200, payoff: 2, frequency: 0.05}}, replicates: 16}
   past_the_peak:
     studies:
       log_susceptibility: {sweep: {payoff: [3, 4, 5, 6, 8]}}

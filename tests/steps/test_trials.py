@@ -129,11 +129,11 @@ def test_a_changed_study_is_neither_judged_nor_varied(judged, tmp_path):
 
 
 def test_check_holds_a_project_to_what_expect_recorded(judged):
-    with pytest.raises(InputError, match="no results on record.*reproduce --project DIR expect"):
+    with pytest.raises(InputError, match=r"no results on record.*reproduce --project DIR expect"):
         check.main(f"{judged()}/claims.parquet", "expected.csv")
     expect.main("results/standard/claims.parquet", "expected.csv")
     check.main("results/standard/claims.parquet", "expected.csv")
-    with pytest.raises(EconoiseError, match="depends on level.*now.*reproduced"):
+    with pytest.raises(EconoiseError, match=r"depends on level.*now.*reproduced"):
         check.main(f"{judged('{noise: 1e-12}}', '{noise: 0.000001}}')}/claims.parquet", "expected.csv")
 
 

@@ -62,6 +62,21 @@ def time_is_halved(driven_times: Result, paths: Result) -> Finding:
     )
 
 
+@claim(
+    "fig03",
+    "Our own check: splitting, a second method, gives the master equation's driven over static time at M = 200.",
+    "the ratio by splitting less the exact one, at the paper's εχ_S",
+    near(0, 0.1, "Less than the drive's whole effect, and a third of the way to the paper's ratio."),
+    control="slower_drive",
+)
+def splitting_confirms_the_ratio(split_times: Result, driven_times: Result) -> Finding:
+    static, driven = (
+        Estimate(*point["extinction_time"][["mean_time", "mean_time_error"]].iloc[0]) for point in split_times.each()
+    )
+    ratio, exact = driven.over(static), example_ratios(driven_times.at(system_size=200))[1][0]
+    return Finding(ratio.minus(Estimate(exact)), f"Split {ratio.value:.3f} ± {ratio.error:.3f}; exact {exact:.3f}.")
+
+
 def _peaks(study: Result, frequency: float) -> Estimate:
     values = study.at(frequency=frequency)["action"]["log_susceptibility"].to_numpy()
     return Estimate(count_peaks(np.maximum(values, 1e-4 * values.max())))
