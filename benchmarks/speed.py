@@ -54,7 +54,7 @@ def coupled_map() -> float:
 
 def main() -> None:
     vilar, valenti = (load_project({}).studies[paper, "snr"].description for paper in ("vilar", "valenti"))
-    general = read_study(ROOT / "config" / "examples" / "vilar_snr.yaml").description
+    general = read_study(ROOT / "examples" / "vilar.yaml").description
     name, noises = "Vilar's SNR sweep in model_snr, path and time 0.1", vilar["sweep"][0]["noise"]
     print("| work | ns | baseline | ns | ratio | compiling, s |\n|---|---|---|---|---|---|")
     row(name, sweep(general, 16), "Diffrax Euler, jit and vmap", lambda: baselines.diffrax_euler(noises))

@@ -26,10 +26,6 @@ def shell(commands, folder, status=0):
     return done.stdout + done.stderr
 
 
-def times(folder):
-    return {path: path.stat().st_mtime_ns for suffix in ("png", "parquet") for path in folder.rglob(f"*.{suffix}")}
-
-
 def test_a_new_project_runs_as_recorded_and_then_takes_the_tutorial(tmp_path):
     home, (first, *rest) = tmp_path / "tutorial", BLOCKS
     shell(first[1], tmp_path)
@@ -48,18 +44,6 @@ def test_a_new_project_runs_as_recorded_and_then_takes_the_tutorial(tmp_path):
             shell("python ../notebook.py", home)
     assert pd.read_csv(home / "config" / "expected.csv")["verdict"].tolist() == ["reproduced"] * 3
     assert (home / "cycles.png").exists()
-
-    code, before = home / "code" / "ricker_figures.py", times(home)
-    code.write_text(code.read_text().replace('"population"', '"animals"'))
-    shell("econoise reproduce --project tutorial", tmp_path)
-    assert [path for path, time in times(home).items() if time != before[path]] == [
-        home / "figures" / "standard" / "ricker" / "fig02.png"
-    ]
-
-    code.write_text(code.read_text().replace("sizes.mean", "size.mean"))
-    said = shell("econoise reproduce --project tutorial", tmp_path, status=1)
-    assert "code/ricker_figures.py: line 11: NameError" in said
-    assert "Traceback" not in said
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from tests.helpers import SIGMAS, assert_mean, assert_same_mean, reactions
 
 
 def example(name):
-    return read_study(ROOT / "config" / "examples" / f"{name}.yaml").description
+    return read_study(ROOT / "examples" / f"{name}.yaml").description
 
 
 def driven(drift="sin(w * t) - k * x", **keys):
@@ -71,7 +71,7 @@ def test_what_has_no_snr_is_refused(keys, message):
 
 
 def test_vilars_model_agrees_with_its_special_solver():
-    noises, keys = [1e-12, 1e-6, 1e-3, 1e-2], example("vilar_snr")["parameters"]
+    noises, keys = [1e-12, 1e-6, 1e-3, 1e-2], example("vilar")["parameters"]
     general = econoise.run("model_snr", keys, sweep={"constants.sigma": noises}, replicates=12)["snr"]
     special = econoise.run("competition_snr", {}, sweep={"noise": noises}, replicates=12)["snr"]
     error = np.hypot(general["snr_error"], special["snr_error"])
@@ -86,7 +86,7 @@ def test_valentis_model_agrees_with_its_special_solver():
         measures = [x + y, (x - y) ** 2, (x + y) * cycle.real, (x - y) ** 2 * cycle.imag, np.diff(x + y)[:, 5:] ** 2]
         return np.column_stack([each.mean(1) for each in measures])
 
-    general = econoise.run("model_sde", example("valenti_traces")["parameters"] | {"duration": 2000}, replicates=24)
+    general = econoise.run("model_sde", example("valenti")["parameters"] | {"duration": 2000}, replicates=24)
     special = econoise.run("coloured_traces", {"periods": 2}, replicates=24)
     assert_same_mean(statistics(general["abundances"]), statistics(special["densities"]))
 

@@ -9,7 +9,7 @@ import pytest
 from econoise.analysis.estimates import Estimate
 from econoise.kit.claims import Claim, above, claim, near, verdict
 from econoise.steps.check import differences
-from econoise.studies.project import PAPERS, ROOT, read_paper
+from econoise.studies.paper import PAPERS, ROOT, read_paper
 
 
 @pytest.mark.parametrize(

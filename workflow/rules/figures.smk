@@ -44,6 +44,23 @@ rule movies:
         [f"{FIGURES}/{name}/{movie}.gif" for name, paper in project.papers.items() for movie in paper.movies],
 
 
+if (ROOT / "examples").is_dir() and not project_code.folder():
+
+    rule examples:
+        """In a clone: run the project in examples/, and rebuild docs/examples.md and its pictures."""
+        log:
+            f"{LOGS}/examples.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        threads: workflow.cores
+        params:
+            root=ROOT,
+            python=sys.executable,
+        shell:
+            "(cd {params.root:q} && {params.python:q} -m scripts.example_page --cores {threads}) &> {log:q}"
+
+
 for name in project.papers:
 
     rule:

@@ -14,23 +14,13 @@ from econoise.kit.experiments import Strict
 from econoise.studies import variants
 from econoise.studies.grid import Grid
 from econoise.studies.overlay import EVERY, apply_overlay
-from econoise.studies.paper import (
-    PAPERS,
-    ROOT,
-    Drawing,
-    Movie,
-    Paper,
-    config_folder,
-    paper_files,
-    read_paper,
-    yaml_files,
-)
+from econoise.studies.paper import ROOT, Drawing, Movie, Paper, config_folder, paper_files, read_paper, yaml_files
 from econoise.studies.places import Place, checked, located
 from econoise.studies.study import Study, check_study
 from econoise.studies.validation import validate
 from econoise.studies.variants import Plan
 
-__all__ = ["OWN", "PAPERS", "ROOT", "Project", "load_project", "presets", "read_paper", "read_settings", "single_study"]
+__all__ = ["OWN", "ROOT", "Project", "load_project", "presets", "read_settings", "single_study"]
 
 OWN = "own"
 """The label, paper and study name under which a user's single study runs."""

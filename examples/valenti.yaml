@@ -1,5 +1,5 @@
-# Valenti, Fiasconaro and Spagnolo's competitors under coloured noise (their Fig. 3), written in the model language.
-# econoise run config/examples/valenti_traces.yaml --out out/valenti_traces
+# Valenti, Fiasconaro and Spagnolo's model in the language
+# [Their competitors](valenti.md) under coloured noise, with an interaction that hops between two wells, as in Fig. 3.
 experiment: model_sde
 parameters:
   constants: {h: 6.25e-3, eta: 0.05, rho: -0.01, gamma: 0.1, T: 1000, sigma_beta: 1.78e-3, sigma: 1e-4, tau: 20}

@@ -1,5 +1,5 @@
-# Vilar and Solé's stochastic resonance (their Fig. 2), written in the model language.
-# econoise run config/examples/vilar_snr.yaml --out out/vilar_snr
+# Vilar and Solé's model in the language
+# [Their stochastic resonance](vilar.md), Fig. 2: the response to the seasons is clearest at a middling noise.
 experiment: model_snr
 parameters:
   constants: {mu: 1, epsilon: -0.01, alpha: 0.05, T: 1000, sigma: 1e-6}
@@ -14,4 +14,4 @@ parameters:
   transient_periods: 2
 sweep:
   constants.sigma: {from: 1e-12, to: 1e-1, points: 23, scale: log}
-replicates: 64
+replicates: 16
