@@ -21,7 +21,7 @@ def _rhythm(point: Result) -> Array:
 
 
 def _swing(point: Result) -> Estimate:
-    return jackknifed(lambda m: 2 * abs(m), _rhythm(point))
+    return jackknifed(lambda m: 2 * float(np.abs(m)), _rhythm(point))
 
 
 @claim(
