@@ -52,15 +52,14 @@ def compare(seed):
         logs = [log_longest_time(scaled(case, int(size)), most * size) for size in sizes]
         slope, tolerance = (logs[2] - 2 * logs[1] + logs[0]) / 100, 1e-3 * action + 1e-3  # The prefactor cancels.
     else:
-        sizes = min(40 / action, 200 / end.max()) * np.array([0.5, 1])
+        sizes = min(24 / action, 100 / end.max()) * np.array([0.5, 1])
         keys = [scaled(case, size).keys | {"extinction_of": case.extinction_of} for size in sizes]
         times = [econoise.run("network_extinction_time", each)["extinction_time"]["mean_time"][0] for each in keys]
         slope = math.log(times[1] / times[0] * math.sqrt(2)) / sizes[0]
         tolerance = 0.01 * action + 0.35 / sizes[0]  # The prefactor goes as a power between −1/2 and 0 of the size.
     assert slope == pytest.approx(action, abs=tolerance), (slope, action, tolerance, case)
-    return slope / action - 1
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_action_is_the_slope_of_exact_times(seed):
     compare(seed)

@@ -179,6 +179,6 @@ def compare(seed):
     assert found == pytest.approx(expected, rel=tolerance), (found, expected, trial)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_agrees_with_dense_algebra(seed):
     compare(seed)

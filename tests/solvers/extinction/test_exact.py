@@ -160,12 +160,17 @@ def test_rounding_past_the_end_of_a_propensity_is_no_error():
         ({"X": 5}, [free("X -> 2 X", "2 * X * (1 - X / 10.5)"), ("X -> 0", 1)], "is -1.04762 at X = 11"),
         ({"X": 5}, [free("X -> 0", "sqrt(X - 2.5)")], "is nan at X = 2"),
         ({"X": 5}, [free("2 X -> 0", "X")], "below 0 from X = 1"),
-        ({"A": 500, "B": 500, "C": 500}, [("A -> B", 1), ("B -> C", 1), ("C -> 0", 1)], "does not fit.*splitting"),
+        ({"H": 20, "P": 15}, LOTKA_VOLTERRA, "can reach H = 1, P = 0"),
     ],
 )
 def test_hopeless_cases_say_why(species, rows, reason):
     with pytest.raises(ComputationError, match=reason):
-        exact(species, *rows)
+        exact(species, *rows, of=next(iter(species)))
+
+
+def test_too_many_states_point_to_splitting():
+    with pytest.raises(ComputationError, match=r"does not fit.*splitting"):
+        exact_extinction(model({"X": 10**9}, ("X -> 0", 1)), Target(((0,),)), most=100_000)
 
 
 @pytest.mark.parametrize(

@@ -95,10 +95,22 @@ def test_square_capacity():
     assert forced("X", "X^2 / K", 30, environment=capacity(5)).mean_time == pytest.approx(34968.4, abs=0.05)
 
 
+@pytest.mark.parametrize("time", [0.2, 1, 3])
+def test_capacity_that_switches_about_as_fast_as_the_population_follows(time):
+    levels = {"K": {"kind": "square", "low": 3, "high": 12, "time_low": time, "time_high": time}}
+    expected = integrated(lambda t: COUNTS, lambda t: COUNTS**2 / (3 if t < time else 12), [0, time, 2 * time])
+    assert forced("X", "X^2 / K", environment=levels)[:2] == pytest.approx(expected, rel=2e-6)
+
+
 def test_fast_and_slow_switching_average_the_rates_and_the_extinction_rates():
     fast, slow = (forced("X", "X^2 / K", 30, environment=capacity(time)).mean_time for time in (1e-4, 1e5))
     assert fast == pytest.approx(forced("X", "0.06 * X^2").mean_time, rel=1e-5)
     assert slow == pytest.approx(2 * forced("X", "X^2 / 10").mean_time, rel=1e-4)
+
+
+def test_a_population_that_grows_for_half_the_time_decays_at_the_mean_rate():
+    births = {"b": {"kind": "square", "low": 0, "high": 1.5, "time_low": 2, "time_high": 2}}
+    assert forced("b * X", "X", 3, environment=births).mean_time == pytest.approx(1 / (1 - 0.75), rel=1e-6)
 
 
 @pytest.mark.parametrize(("size", "ratio"), [(100, 0.853), (200, 0.880)])

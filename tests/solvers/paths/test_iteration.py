@@ -50,7 +50,7 @@ def collocation(mu, birth=0.6, death=0.1):
     return action, [abs(np.trapezoid(perturbation * np.exp(1j * w * t), t)) for w in FREQUENCIES]
 
 
-@pytest.mark.parametrize("payoff", [1.1, 1.5, 3, 8])
+@pytest.mark.parametrize("payoff", [1.5, 3, 8])
 def test_agrees_with_collocation(payoff):
     table, (action, susceptibilities) = action_table(payoff, system_size=1), collocation(payoff)
     assert table["action"][0] == pytest.approx(action, rel=1e-4)

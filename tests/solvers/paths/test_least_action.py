@@ -86,15 +86,19 @@ def spiral(n):
     return {"A": n, "B": n}, ("B -> 2 B", 1), ("2 B -> B", 0.2 / n), ("A + B -> 2 A", 1 / n), ("A -> 0", 1)
 
 
-def seis(n):
-    return {"S": n - 1, "E": 0, "I": 1}, ("S + I -> E + I", 2 / n), ("E -> I", 2), ("I -> S", 1)
+def test_action_out_of_a_strong_spiral():
+    """The value is from shooting along the orbits that leave the stable state."""
+    rows = ("B -> 2 B", 1), ("2 B -> B", 0.003), ("A + B -> 2 A", 0.025), ("A -> 0", 1)
+    assert action({"A": 30, "B": 40}, *rows)["action"] == pytest.approx(3.516017, rel=2e-5)
 
 
-@pytest.mark.parametrize(("model", "of", "sizes"), [(spiral, "any", (80, 120)), (seis, ["E", "I"], (100, 200))])
-def test_action_is_the_slope_of_exact_times(model, of, sizes):
-    times = [run("time", *model(n), extinction_of=of)["extinction_time"]["mean_time"][0] * n**0.5 for n in sizes]
-    slope = np.log(times[1] / times[0]) / (sizes[1] - sizes[0])
-    assert action(*model(100), extinction_of=of)["action"] / 100 == pytest.approx(slope, rel=0.02)
+def test_action_is_the_slope_of_exact_times():
+    def seis(experiment, n):
+        rows = ("S + I -> E + I", 2 / n), ("E -> I", 2), ("I -> S", 1)
+        return run(experiment, {"S": n - 1, "E": 0, "I": 1}, *rows, extinction_of=["E", "I"])
+
+    times = [seis("time", n)["extinction_time"]["mean_time"][0] * n**0.5 for n in (100, 200)]
+    assert seis("path", 100)["action"]["action"][0] == pytest.approx(np.log(times[1] / times[0]), rel=0.02)
 
 
 def test_four_free_species():

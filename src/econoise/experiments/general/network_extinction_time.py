@@ -20,7 +20,7 @@ def cost_of_states(states: float, dimensions: int, effort: float) -> Cost:
     """`effort` is 1 for constant rates. What cannot fit is refused quickly, so the cost has a ceiling."""
     width = states ** (1 - 1 / max(dimensions, 1))  # Of the widest front in the elimination.
     seconds = 0.05 + effort * (4e-6 * states + min(1.5e-9 * width**3, 300))
-    memory = states * (400 + 45 * math.log2(1 + width)) + (dimensions > 2) * 150 * width**2
+    memory = states * (800 + 90 * math.log2(1 + width)) + (dimensions > 2) * 150 * width**2
     return Cost(seconds, 10 * min(states, 1e5) * (1 + dimensions), min(memory * min(effort, 8), 8e9))
 
 

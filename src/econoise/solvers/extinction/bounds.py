@@ -28,7 +28,7 @@ class Bounds(NamedTuple):
     margins: Array
 
     @classmethod
-    def first(cls, process: Process, seasons: Seasons | None) -> Self:
+    def first(cls, process: Process, seasons: Seasons | None) -> "Bounds":
         """No bounds if the states are few anyway; otherwise well above the start and every fixed point."""
         count, period = len(process.species), seasons.period if seasons else 0
         endless = cls(process, np.full(count + 1, _NONE), np.zeros(count + 1))
@@ -38,7 +38,7 @@ class Bounds(NamedTuple):
         phases = times[np.searchsorted(weights.cumsum() / weights.sum(), (np.arange(8) + 0.5) / 8)]
         phases, settings, chances = np.unique(phases), process.starts[:, count:], process.chances
 
-        def around(points: Array) -> Self:
+        def around(points: Array) -> "Bounds":
             peaks = (points @ measures(process)[:, :count].T).max(0)
             return cls(process, peaks, 5.5 * np.sqrt(peaks) + 8)
 

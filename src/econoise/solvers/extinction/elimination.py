@@ -27,9 +27,8 @@ class Factors:
         self.widest, kind = int((own + border).max()), exits.dtype
         self.entries = np.empty(self.layout[3][-1], kind)
         sizes = (self.widest**2, fronts.stack, self.widest * _PANEL, _STRIP * _PANEL, self.widest * _STRIP)
-        work = [np.empty(size, kind) for size in sizes]
-        indices = np.empty(exits.size, np.int64), np.empty(len(own), np.int64)
-        _factorise(*self.layout, to, source, rates, exits.copy(), self.entries, *work, *indices)
+        work = [np.empty(size, kind) for size in sizes] + [np.empty(size, np.int64) for size in (exits.size, len(own))]
+        _factorise(*self.layout, to, source, rates, exits.copy(), self.entries, *work)
 
     def occupation(self, start: Array) -> Array:
         """x with −x Q = start: the mean time spent in each state."""

@@ -1,5 +1,6 @@
 """Exact mean times to extinction: the master equation, on a state space that grows until the answers stand still."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,12 @@ from econoise.models.model import Model
 from econoise.models.target import Target
 from econoise.solvers.extinction.bounds import LIGHT, Bounds, check_faults, edge_weights, trapped
 from econoise.solvers.extinction.periodic import Periodic
-from econoise.solvers.extinction.process import ELSEWHERE, MOST_STATES, Process, check, deciding
+from econoise.solvers.extinction.process import MOST_STATES, Process, check, deciding
 from econoise.solvers.extinction.search import CUT, reach
 from econoise.solvers.extinction.seasons import Seasons
 from econoise.solvers.extinction.states import StateSpace, TooLarge
 from econoise.solvers.extinction.static import Solution, solve_static
+from econoise.solvers.extinction.stepping import Unsettled
 
 TOLERANCE = 1e-6
 _PATIENCE = 8
@@ -48,42 +50,48 @@ def exact_extinction(
     process = Process.of(model, target, species or deciding(model, target))
     if not any(np.all((process.jumps < 0).any(0)[group] | (process.starts[0] == 0)[group]) for group in process.groups):
         raise ComputationError("No sequence of reactions leads to extinction. Add one, or change extinction_of.")
-    seasons = Seasons.of(process, process.starts)
-    periodic = Periodic(from_start)
+    partial, tries, before = None, 0, np.full(2, np.nan)
     most = min(most, 100_000_000 // sum(process.jumps.shape))
-    bounds, period = Bounds.first(process, seasons), seasons.period if seasons else 0
-    before, fallback, traps, tries = np.full(2, np.nan), None, 0, 0
-    while True:
-        try:
-            if not (reached := reach(process, period, bounds.limits, most)):
-                raise TooLarge(f"the population does not stay within {most:,} states ({bounds.describe()})")
-            seasons = Seasons.of(process, reached.counts)
-            space = StateSpace.of(process, seasons, reached)
-            if (stuck := trapped(space, bounds, traps == _PATIENCE or (traps > 1 and len(space) > most / 50))).any():
-                bounds, traps = bounds.grown(stuck * 1.0), traps + 1
-                continue
-            solution = periodic.solve(space, seasons) if seasons else solve_static(space)
-        except TooLarge:
-            if fallback:
-                return fallback
+    try:
+        for space, seasons, solution, (late, early) in _ever_larger(process, most, from_start):
+            times, whole = np.array(solution[:2]), not (space.to == CUT).any()
+            changes, before = np.where(whole and not seasons, 0 * times, np.abs(times / before - 1)), times
+            asked = from_start or not seasons
+            if early.max() < LIGHT and (changes[1] < TOLERANCE or not asked):
+                check_faults(space, seasons, solution)
+                if late.max() < LIGHT and changes[0] < TOLERANCE:
+                    return _result(space, solution, max(late.sum(), early.sum()), np.nanmax(changes))
+                if asked:
+                    unsettled = solution._replace(mean_time=np.nan, distribution=0 * solution.distribution)
+                    partial = _result(space, unsettled, early.sum(), changes[1])
+            tries += bool(partial) or whole
+            if tries > _PATIENCE or (partial and (np.isnan(times[0]) or (tries > 3 and len(space) > most / 20))):
+                break
+    except TooLarge:
+        if not partial:
             raise
-        late, early = edge_weights(space, bounds, solution)
-        times = np.array(solution[:2])
-        changes = np.abs(times / before - 1) if (space.to == CUT).any() or seasons else 0 * times
-        asked = from_start or not seasons
-        if (not asked or changes[1] < TOLERANCE) and early.max() < LIGHT:
-            check_faults(space, seasons, solution)
-            if changes[0] < TOLERANCE and late.max() < LIGHT:
-                return _result(space, solution, max(late.sum(), early.sum()), np.nanmax(changes))
-            if asked:
-                unsettled = solution._replace(mean_time=np.nan, distribution=0 * solution.distribution)
-                fallback, tries = _result(space, unsettled, early.sum(), changes[1]), tries + 1
-                if tries > _PATIENCE or np.isnan(solution.mean_time) or (tries > 3 and len(space) > most / 20):
-                    return fallback
-        if not (space.to == CUT).any() and (traps := traps + 1) > _PATIENCE:
-            raise ComputationError(f"The times under this forcing did not settle. Use {ELSEWHERE}.")
-        bounds, before = bounds.grown(np.maximum(late, early)), times
-        del space, reached
+    if not partial:
+        raise Unsettled
+    return partial
+
+
+def _ever_larger(
+    process: Process, most: int, from_start: bool
+) -> Iterator[tuple[StateSpace, Seasons | None, Solution, tuple[Array, Array]]]:
+    """Solutions on growing state spaces, each with the weights of its bounds, until one does not fit."""
+    seasons, periodic, traps = Seasons.of(process, process.starts), Periodic(from_start), 0
+    bounds = Bounds.first(process, seasons)
+    while reached := reach(process, seasons.period if seasons else 0, bounds.limits, most):
+        seasons = Seasons.of(process, reached.counts)
+        space = StateSpace.of(process, seasons, reached)
+        if (stuck := trapped(space, bounds, traps == _PATIENCE or (traps > 1 and len(space) > most / 50))).any():
+            bounds, traps = bounds.grown(stuck * 1.0), traps + 1
+            continue
+        solution = periodic.solve(space, seasons) if seasons else solve_static(space)
+        weights = edge_weights(space, bounds, solution)
+        yield space, seasons, solution, weights
+        bounds = bounds.grown(np.maximum(*weights))
+    raise TooLarge(f"the population does not stay within {most:,} states ({bounds.describe()})")
 
 
 def _result(space: StateSpace, solution: Solution, truncation: float, error: float) -> Extinction:
@@ -93,7 +101,7 @@ def _result(space: StateSpace, solution: Solution, truncation: float, error: flo
         counts, rows = np.unique(counts, axis=0, return_inverse=True)
         distribution = np.bincount(rows.ravel(), distribution)
     if np.isnan(solution.mean_time):
-        caveat = "The long-run rate of extinction does not settle as the state space grows, so it is not given."
+        caveat = "The long-run rate of extinction does not settle, so it is not given."
     elif not distribution.any():
         caveat = "Several sets of states decay equally slowly, so the distribution of the survivors is not given."
     elif len(counts) > 1 and len(counts) == space.classes.max() + 1:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from econoise.arrays import Array
-from econoise.solvers.extinction.search import LOST
+from econoise.solvers.extinction.search import CUT, LOST
 from econoise.solvers.extinction.seasons import Seasons
 from econoise.solvers.extinction.states import StateSpace
 from econoise.solvers.extinction.static import FLOOR, Solution, long_run, occupation
@@ -97,7 +97,7 @@ class Balance:
         right[0] = source
         operator = LinearOperator((size, size), lambda v: v - pack(respond(unpack(v))), dtype=float)
         restart = int(np.clip(4e7 / size, 20, 100))
-        found, failed = gmres(operator, pack(right), pack(guess), rtol=2e-9, restart=restart, maxiter=200 // restart)
+        found, failed = gmres(operator, pack(right), pack(guess), rtol=2e-8, restart=restart, maxiter=200 // restart)
         if failed:
             raise Unsuited
         return unpack(found)
@@ -167,7 +167,8 @@ class Balance:
         confirmed, distribution = long_run(self.space, rates, average, factors)
         if not abs(confirmed / rate - 1) < 3e-7:
             raise Unsuited
-        time = self._from_start(harmonics, rate) if from_start else np.nan
+        roomy = spent @ (self.space.to == CUT).any(0) < 1e-6 * spent.sum()  # Otherwise the space must grow anyway.
+        time = self._from_start(harmonics, rate) if from_start and roomy else np.nan
         return Solution(1 / confirmed, time, distribution, spent / spent.sum()), harmonics
 
     def _from_start(self, survivors: Array, rate: float) -> float:

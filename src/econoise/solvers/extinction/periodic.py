@@ -8,6 +8,7 @@ from econoise.arrays import Array
 from econoise.solvers.extinction import stepping
 from econoise.solvers.extinction.cycle import Cycle
 from econoise.solvers.extinction.harmonics import Balance, Unsuited
+from econoise.solvers.extinction.search import CUT
 from econoise.solvers.extinction.seasons import Seasons
 from econoise.solvers.extinction.states import StateSpace, TooLarge
 from econoise.solvers.extinction.static import LONGEST, Solution, TooLong, solve_static
@@ -28,20 +29,26 @@ class Periodic:
         self.rng = np.random.default_rng(0)
 
     def solve(self, space: StateSpace, seasons: Seasons) -> Solution:
+        """The times are NaN if even the mean rates press the population against a bound."""
+        static = None
+        with suppress(TooLong):
+            static = solve_static(space)
+        if static and static.occupation @ (space.to == CUT).any(0) > 1e-3:
+            return static._replace(mean_time=np.nan, time_from_start=np.nan)
         seconds = 1.5e-9 * space.to.size * (space.mean_rates.sum(0).max() * seasons.period + 1000)
-        if self.balancing and seasons.smooth and not space.classes.any() and (self.balanced or seconds > _QUICK):
-            with suppress(Unsuited, TooLong):
-                return self._balance(space, seasons)
+        self.balancing &= seasons.smooth and not space.classes.any()
+        if self.balancing and static and static.mean_time > 0 and (self.balanced or seconds > _QUICK):
+            with suppress(Unsuited, TooLong), np.errstate(all="ignore"):
+                return self._balance(space, seasons, static)
             self.balancing = False
         return self._step(space, seasons)
 
-    def _balance(self, space: StateSpace, seasons: Seasons) -> Solution:
-        static = solve_static(space)
+    def _balance(self, space: StateSpace, seasons: Seasons, static: Solution) -> Solution:
         guess, rate, count = static.distribution[None].astype(complex), 1 / static.mean_time, 5
-        if self.balanced:
-            counts, harmonics, rate = self.balanced
+        if self.balanced and static.distribution[rows := _rows(self.balanced[0], space.counts)].sum() > 0.99:
+            _, harmonics, rate = self.balanced
             count, guess = len(harmonics) + 1, np.zeros((len(harmonics), len(space)), complex)
-            guess[:, _rows(counts, space.counts)] = harmonics
+            guess[:, rows] = harmonics
         solution, harmonics = Balance(space, seasons, static).solve(guess, rate, count, self.from_start)
         self.balanced = space.counts, harmonics, 1 / solution.mean_time
         return solution
@@ -67,7 +74,7 @@ class Periodic:
             found = np.array([1 / rate, times.sum()])
             changes = np.abs(found / before - 1)
             if not seasons.varying.any() or (changes[1] < _AGREEMENT and not changes[0] > _AGREEMENT):
-                return Solution(*found.tolist(), distribution, times / times.sum())
+                return Solution(float(found[0]), float(found[1]), distribution, times / times.sum())
             self.halvings += int(np.isfinite(before[1]))
             seasons, before = seasons.halved(), found
 

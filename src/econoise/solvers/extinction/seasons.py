@@ -76,7 +76,9 @@ def _switch(part: Expr) -> Expr | None:
         return part
     if part.op == "mod":
         return apply("floor", part.args[0] / part.args[1])
-    return apply("lt", *(*part.args, 0)[:2]) if part.op in ("min", "max", "abs") else None
+    if part.op == "abs":
+        return apply("lt", part.args[0], 0)
+    return apply("lt", *part.args) if part.op in ("min", "max") else None
 
 
 def _curved(part: Expr, timed: set[Expr]) -> bool:

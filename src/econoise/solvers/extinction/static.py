@@ -105,9 +105,9 @@ def solve_static(space: StateSpace) -> Solution:
     """At the mean rates."""
     factors = space.factors(space.mean_rates)
     times = occupation(space, space.mean_rates, factors)
-    if space.classes.any():
-        factors = None  # They are of no more use, and most of the memory.
-    rate, distribution = long_run(space, space.mean_rates, times / times.sum(), factors)
+    reusable = None if space.classes.any() else factors
+    del factors  # They are most of the memory.
+    rate, distribution = long_run(space, space.mean_rates, times / times.sum(), reusable)
     if rate < 1 / LONGEST:
         raise TooLong
     return Solution(1 / rate, float(times.sum()), distribution, times / times.sum())

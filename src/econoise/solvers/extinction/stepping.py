@@ -7,6 +7,7 @@ SIAM J. Alg. Disc. Meth. 5, 164, 1984). It ends when no state's probability chan
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -32,6 +33,7 @@ def _fixed_point(step: Callable[[Array], Array], x: Array) -> Array:
     """Of a map between positive vectors: by Anderson's acceleration on their logarithms, once they are near."""
     images: list[Array] = []
     misses: list[Array] = []
+    share, last = 1.0, np.zeros(len(x))
     for _ in range(_MOST_PERIODS):
         with np.errstate(all="ignore"):
             image = np.maximum(step(x), FLOOR)
@@ -41,13 +43,15 @@ def _fixed_point(step: Callable[[Array], Array], x: Array) -> Array:
         miss = (np.log(image) - np.log(np.maximum(x, FLOOR))) * seen
         if np.abs(miss).max() < _SETTLED:
             return image
-        if np.abs(miss).max() > 1:
-            x, images, misses = image, [], []
+        if np.abs(miss).max() > (20 if misses else 1):
+            # A state that is met at two phases can be corrected too much, back and forth.
+            share = max(share / 2, 0.1) if miss @ last < -0.3 * last @ last else min(1.2 * share, 1)
+            x, last, images, misses = image * np.exp((share - 1) * miss), miss, [], []
             continue
         images, misses = [*images[-_MEMORY:], np.log(image)], [*misses[-_MEMORY:], miss]
         mix = np.linalg.lstsq(np.diff(misses, axis=0).T, miss, rcond=1e-10)[0]
-        leap = mix @ np.diff(images, axis=0) * seen
-        x = image * np.exp(-leap / max(1, np.abs(leap).max() / 3))
+        leap = (mix @ np.diff(images, axis=0) + (1 - share) * (miss - mix @ np.diff(misses, axis=0))) * seen
+        x = image * np.exp(-leap / max(1, np.abs(leap).max() / 20))
     raise Unsettled
 
 
@@ -57,7 +61,8 @@ def _rescaled(end: Array, spent: Array, exact: Array) -> Array:
 
 def from_start(cycle: Cycle, guess: Array) -> tuple[Array, Array]:
     """The mean time spent in each state; and the mean number of periods that begin in it, which `guess` guesses."""
-    space, times = cycle.space, np.zeros(0)
+    space = cycle.space
+    times: Array | None = np.zeros(0)
 
     def step(visits: Array) -> Array:
         nonlocal times
@@ -112,7 +117,10 @@ def in_the_long_run(space: StateSpace, seasons: Seasons, guess: Array) -> tuple[
     if (larger := sizes[labels] > 1).any():
         part, states = space.part(larger) if labels.any() else (space, np.arange(len(space)))
         part = part.separated()
-        first = np.append(guess[states], np.full(part.classes.max() + 1, FLOOR))
+        growth = np.zeros(part.classes.max() + 1)
+        with suppress(TooLong):
+            growth = np.nan_to_num(decay(part, part.mean_rates * (part.to >= LOST), guess[states])[0])
+        first = np.append(guess[states], np.maximum(growth, FLOOR))
         found, shares[states], settled = _floquet(
             Cycle(part, seasons), part.classes, lambda rates, x: decay(part, rates, x), first
         )

@@ -19,7 +19,7 @@ _TAIL, _GONE = 1e-4, 1e-7
 """Relative to the stable state."""
 _STRIDE = 0.6
 """The most by which the logarithm of a count may change in a step of the first mesh."""
-_MOST_NODES = 60_000
+_MOST_NODES = 150_000
 _ELSE = "network_extinction_time does not need a path."
 
 
