@@ -15,7 +15,10 @@ def test_conda_environment_lists_the_same_dependencies():
     python = f"python{PROJECT['requires-python']}"
     assert listed == [python, "pip", *PROJECT["dependencies"], {"pip": ["--editable .[sbml]"]}]
     of_jobs = yaml.safe_load((ROOT / "workflow/envs/steps.yaml").read_text())["dependencies"]
-    assert of_jobs == [python, *(d for d in PROJECT["dependencies"] if not d.startswith(("snakemake", "rich", "typer")))]
+    assert of_jobs == [
+        python,
+        *(d for d in PROJECT["dependencies"] if not d.startswith(("snakemake", "rich", "typer"))),
+    ]
 
 
 def test_the_lock_file_meets_every_requirement():

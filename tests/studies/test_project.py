@@ -1,3 +1,5 @@
+import inspect
+
 import pytest
 
 from econoise import InputError
@@ -10,7 +12,7 @@ def test_every_figure_of_the_papers_is_configured():
     for name, count in {"vilar": 4, "valenti": 7, "park": 4, "swailem": 20, "beyond": 5}.items():
         assert list(papers[name].figures) == [f"fig{number + 1:02}" for number in range(count)]
         for drawing in (*papers[name].figures.values(), *papers[name].movies.values()):
-            assert plotting_function(drawing.plot).__code__.co_argcount == len(drawing.studies)
+            inspect.signature(plotting_function(drawing.plot)).bind(*drawing.studies)
             assert set(drawing.studies) <= set(papers[name].studies)
 
 
@@ -32,7 +34,7 @@ def test_an_overlay_has_its_own_folder_and_marks_what_it_changes(tmp_path):
     text = "park: {every: {parameters: {payoff: 3}}}\nvilar: {snr: {replicates: 2, parameters: {offset: -0.01}}}"
     project = overlaid(tmp_path, text)
     assert project.label == "standard-my_idea_"
-    assert project.changed == {("park", "flow"), ("park", "paths")}
+    assert project.changed == {("park", "flow"), ("park", "paths"), ("park", "driven_times")}
     assert project.studies["park", "flow"].points[0].payoff == 3
     assert project.studies["vilar", "snr"].replicates == 2
 
@@ -43,7 +45,7 @@ def test_an_overlay_has_its_own_folder_and_marks_what_it_changes(tmp_path):
         ("prak: {}", r"prak: unknown key. Did you mean 'park'"),
         ("park: {flwo: {}}", r"park.flwo: unknown key. Did you mean 'flow'"),
         ("park: {every: {parameters: {payof: 3}}}", r"Did you mean 'payoff'"),
-        ("park: {flow: {parameters: {payoff: 0.5}}}", r"park.flow: parameters.payoff: 0.5 is not allowed"),
+        ("park: {flow: {parameters: {payoff: -1}}}", r"park.flow: parameters.payoff: -1 is not allowed"),
         ("vilar: {snr: {parameters: {noise: 0.1}}}", r"this study sweeps it"),
         ("park: 3", r"park: expected keys with values"),
     ],
