@@ -13,7 +13,8 @@ from econoise.arrays import Array
 from econoise.models.compiled import call, call_between
 from econoise.numerics.jit import inline
 from econoise.numerics.routines import Routine, invoke, routine
-from econoise.solvers.agenda import Agenda, advance, begin, triggered
+from econoise.solvers.agenda import Agenda
+from econoise.solvers.attendant import attendant
 from econoise.solvers.jump import loop
 from econoise.solvers.jump.draws import refill
 from econoise.solvers.jump.loop import DOUBTS, DRAW, EVENTS, NOW, STALE
@@ -44,18 +45,8 @@ _MOST_STALLS = 100_000
 def routines(ready: Prepared) -> tuple[Routine, Routine]:
     """`follow`, and its argument `attend`, for a kernel to call."""
     p, agenda, run = ready.process, ready.agenda, ready.model.start
-    attend = routine(_attend if ready.eventful else _idle, agenda, 0.0, 0.0, run, p.luck)
+    attend = attendant(agenda)
     return routine(follow, p, attend, agenda, run, 0.0), attend
-
-
-def _attend(agenda: Agenda, t: float, due: float, run: Array, luck: Array) -> float:
-    if due < 0:
-        return begin(agenda, run, luck)
-    return advance(agenda, t, run, luck) if t >= due or triggered(agenda, t, run) else due
-
-
-def _idle(agenda: Agenda, t: float, due: float, run: Array, luck: Array) -> float:
-    return math.inf
 
 
 def follow(p: Process, attend: Routine, agenda: Agenda, run: Array, until: float) -> int:

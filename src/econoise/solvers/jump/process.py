@@ -66,8 +66,6 @@ class Prepared(NamedTuple):
     channels: tuple[Channel, ...]
     process: Process
     agenda: Agenda
-    eventful: bool
-    """Whether there is anything on the agenda."""
 
     def failure(self, outcome: int, run: Array) -> ComputationError:
         model, t, state = self.model, run[self.process.clock + NOW], run.copy()
@@ -133,7 +131,7 @@ def prepare(model: Model, limit: float = math.inf, target: Target | None = None)
     clock = np.zeros(CLOCK_SIZE)
     clock[DUE], clock[SPAN], clock[ENOUGH] = -1, 1, math.inf
     run = np.concatenate([planned.start, np.zeros(window.size), clock])
-    return Prepared(replace(planned, start=run), merged, process, agenda, len(planned.start) > len(model.start))
+    return Prepared(replace(planned, start=run), merged, process, agenda)
 
 
 def turning(model: Model, agenda: Agenda, enclose: Callable[[list[Expr]], list[Range]]) -> list[Expr]:
