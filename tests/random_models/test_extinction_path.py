@@ -22,7 +22,8 @@ def persistent(rng):
     while True:
         case = draw(rng, LINEAR + PLANAR, (20, 60), forcing=0)
         end = solve_ivp(case.drift, (0, 500), case.start, "LSODA", rtol=1e-8).y[:, -1]
-        if end.min() > 2 and np.abs(case.drift(0, end)).max() < 1e-4:
+        # With a species that rare, no size that the master equation can afford has a barrier.
+        if end.min() > (2 if case.family in LINEAR else 6) and np.abs(case.drift(0, end)).max() < 1e-4:
             return case, end
 
 

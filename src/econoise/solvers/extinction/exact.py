@@ -50,12 +50,14 @@ def exact_extinction(
     process = Process.of(model, target, species or deciding(model, target))
     if not any(np.all((process.jumps < 0).any(0)[group] | (process.starts[0] == 0)[group]) for group in process.groups):
         raise ComputationError("No sequence of reactions leads to extinction. Add one, or change extinction_of.")
-    partial, tries, before = None, 0, np.full(2, np.nan)
+    before: Array = np.full(2, np.nan)
+    partial, tries = None, 0
     most = min(most, 100_000_000 // sum(process.jumps.shape))
     try:
         for space, seasons, solution, (late, early) in _ever_larger(process, most, from_start):
             times, whole = np.array(solution[:2]), not (space.to == CUT).any()
-            changes, before = np.where(whole and not seasons, 0 * times, np.abs(times / before - 1)), times
+            changes: Array = 0 * times if whole and not seasons else np.abs(times / before - 1)
+            before = times
             asked = from_start or not seasons
             if early.max() < LIGHT and (changes[1] < TOLERANCE or not asked):
                 check_faults(space, seasons, solution)
