@@ -48,7 +48,8 @@ def exact_extinction(
     """
     check(model)
     process = Process.of(model, target, species or deciding(model, target))
-    if not any(np.all((process.jumps < 0).any(0)[group] | (process.starts[0] == 0)[group]) for group in process.groups):
+    lasting = (process.jumps >= 0).all(0) & (process.starts[0] > 0)
+    if (process.groups @ lasting).all():
         raise ComputationError("No sequence of reactions leads to extinction. Add one, or change extinction_of.")
     before: Array = np.full(2, np.nan)
     partial, tries = None, 0
