@@ -73,6 +73,10 @@ def test_the_readme_counts_the_verdicts_on_record():
         assert re.search(rf"docs/{paper}\.md\).*\| {' . '.join(map(str, row))} \|", readme), paper
 
 
+def test_the_readme_shows_its_example_as_it_is():
+    assert blocks("yaml file", [ROOT / "README.md"]) == [(ROOT / "examples" / "bifurcations.yaml").read_text()]
+
+
 def test_the_gallery_is_whole_and_small():
     images = list((ROOT / "docs" / "gallery").iterdir())
     papers = load_project({}).papers

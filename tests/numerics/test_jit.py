@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 SCRIPT = """
 import numpy as np
 from econoise.numerics import random
@@ -20,6 +22,7 @@ def finish(process):
     return float(value), int(hits)
 
 
+@pytest.mark.slow
 def test_cache_serves_racing_jobs_keeps_cpus_apart_and_survives_damage(tmp_path):
     (value, _), (other, _) = map(finish, [start(tmp_path), start(tmp_path)])
     assert other == value

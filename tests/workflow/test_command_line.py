@@ -20,6 +20,7 @@ def shard_files(out):
     return sorted(out.glob(".econoise/results/*/*/*/shards/*.parquet"))
 
 
+@pytest.mark.slow
 def test_cores_batches_and_odd_paths_change_nothing_and_a_second_run_is_idle(toy, tmp_path):
     toy.run("--cores", 1)
     plain, toy.out = toy.out, tmp_path / "résultats; `touch hacked` {a} 'b' $HOME"
@@ -39,6 +40,7 @@ def test_cores_batches_and_odd_paths_change_nothing_and_a_second_run_is_idle(toy
     assert contents(toy.out)["draws.parquet"] == contents(plain)["draws.parquet"]
 
 
+@pytest.mark.slow
 def test_a_grown_study_costs_its_new_runs_also_after_losing_a_shard_and_its_records(toy):
     toy.run()
     (first,) = shard_files(toy.out)
@@ -57,6 +59,7 @@ def test_a_grown_study_costs_its_new_runs_also_after_losing_a_shard_and_its_reco
     assert contents(toy.out) == grown
 
 
+@pytest.mark.slow
 def test_only_a_run_that_makes_the_tables_publishes_them(toy):
     toy.set(act="odd")
     assert "Note: 4 are odd.\nNote: It is odd." in toy.run()
@@ -86,6 +89,7 @@ def test_a_failure_is_told_once_and_replaces_nothing(act, message, toy):
     assert contents(toy.out) == before
 
 
+@pytest.mark.slow
 def test_a_failed_plot_holds_back_no_table_and_leaves_no_older_plot(toy):
     toy.run()
     toy.set(replicates=3)
@@ -96,6 +100,7 @@ def test_a_failed_plot_holds_back_no_table_and_leaves_no_older_plot(toy):
     assert len(econoise.load(toy.out)["draws"]) == 6
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_job_running_and_resumes_past_a_truncated_shard(toy):
     toy.set(sizes=(1, 2, 3), replicates=1)
     hold, options = toy.hold(3), ("--cores", 3, "--batch-seconds", 1e-3)
@@ -124,12 +129,14 @@ def test_ctrl_c_stops_the_run_and_blames_no_job(toy):
     assert "failed" not in said.partition("The full log")[0]
 
 
+@pytest.mark.slow
 def test_local_jobs_that_would_not_fit_together_run_one_after_another(toy):
     toy.set(sizes=(1, 2, 3), replicates=1, act="alone", megabytes=1000)
     toy.run("--cores", 3, "--batch-seconds", 1e-3, "--", "--resources", "local_mb=2000")
     assert len(toy.calls()) == 3
 
 
+@pytest.mark.slow
 def test_a_home_that_cannot_be_written_and_no_place_for_a_socket(toy, tmp_path):
     (tmp_path / "file").touch()
     (deep := tmp_path / ("x" * 120)).mkdir()

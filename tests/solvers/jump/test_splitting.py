@@ -25,6 +25,7 @@ def test_a_long_time_in_either_direction_of_progress(progress):
     assert_time(LOGISTIC | {"progress": progress}, logistic_times(2, 1, 60, 300)[59])
 
 
+@pytest.mark.slow
 def test_a_basin_that_the_start_hardly_ever_reaches_decides_the_long_run():
     allee = {"species": {"X": 3}, "reactions": reactions(("2 X -> 3 X", 0.1), ("3 X -> 2 X", 0.0015), ("X -> 0", 1))}
     assert_time(allee, econoise.run("network_extinction_time", allee)["extinction_time"]["mean_time"][0])

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy import stats
 
 from econoise.models.building import build
@@ -8,6 +9,7 @@ from econoise.solvers.lattice.network.space import Space
 from tests.helpers import assert_mean, reactions
 
 
+@pytest.mark.slow
 def test_a_run_changes_its_method_both_ways_and_keeps_its_law(rng):
     """Each site fills at rate 2 and empties at rate 1, but for a lull in which all that is 1000 times slower."""
     rows = ("0 -> A", "2 * pace"), ("A -> 0", "pace"), ("B -> 0", 30)
