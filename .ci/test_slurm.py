@@ -1,5 +1,6 @@
 """Needs the Slurm that `.ci/slurm start` brings up, so `./run pytest` alone does not collect it."""
 
+import contextlib
 import os
 import shlex
 import shutil
@@ -33,6 +34,16 @@ def toy(tmp_path):
     wait_until(lambda: not queue())
 
 
+@pytest.fixture
+def launch(toy):
+    """Starts runs that end with their test. One that outlived it would go on to submit jobs during the next."""
+    started = []
+    yield lambda *arguments, **keys: started.append(start(*arguments, start_new_session=True, **keys)) or started[-1]
+    for process in started:
+        with process, contextlib.suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+
 def with_squeue(folder, script):
     """An environment in which `script` runs before the real squeue."""
     (folder / "squeue").write_text(f'#!/bin/sh\n{script}\nexec {shlex.quote(shutil.which("squeue"))} "$@"\n')
@@ -40,7 +51,7 @@ def with_squeue(folder, script):
     return os.environ | {"PATH": f"{folder}:{os.environ['PATH']}"}
 
 
-def test_slurm_gives_the_local_numbers_from_an_odd_clone_and_retries_a_cancelled_job(toy, tmp_path):
+def test_slurm_gives_the_local_numbers_from_an_odd_clone_and_retries_a_cancelled_job(toy, launch, tmp_path):
     toy.set(sizes=(1, 2, 3), replicates=1)
     toy.run()
     local, toy.out = contents(toy.out), toy.folder / "on $Slurm"
@@ -50,7 +61,7 @@ def test_slurm_gives_the_local_numbers_from_an_odd_clone_and_retries_a_cancelled
     shutil.copy(ROOT / "Snakefile", clone)
 
     hold = toy.hold(2)
-    process = start(*toy.command(*SLURM), env=os.environ | {"PYTHONPATH": str(clone / "src")})
+    process = launch(*toy.command(*SLURM), env=os.environ | {"PYTHONPATH": str(clone / "src")})
     wait_until(lambda: len(toy.calls()) == 6 and len(queue()) == 1)
     before = dict(line.split(" ", 1) for line in queue("--format=%i %m %l"))
     subprocess.run(["scancel", min(before)], check=True)
@@ -61,28 +72,32 @@ def test_slurm_gives_the_local_numbers_from_an_odd_clone_and_retries_a_cancelled
     assert contents(toy.out) == local
 
 
-def test_a_killed_run_is_taken_over_and_an_edited_overlay_breaks_no_queued_job(toy):
+def test_a_killed_run_is_taken_over_and_an_edited_overlay_breaks_no_queued_job(toy, launch):
     toy.set(sizes=[1], replicates=1)
     (overlay := toy.folder / "more.yaml").write_text(text := "toy: {draws: {replicates: 24}}")
     hold = toy.hold(1)
     command = ("reproduce", "--project", toy.folder, "--slurm", *OFTEN, "--config", "batch_seconds=6")
-    with start(*command, f"overlay={overlay}", start_new_session=True) as process:
-        jobs = wait_until(lambda: len(found := queue("--format=%i")) >= 4 and found)
-        os.killpg(process.pid, signal.SIGKILL)
-    process = start(*command, f"overlay={overlay}")
+    batches = 5  # A run is reckoned at just over a second.
+    process = launch(*command, f"overlay={overlay}")
+    left = wait_until(lambda: len(found := queue("--format=%i")) >= batches - 1 and found)
+    os.killpg(process.pid, signal.SIGKILL)  # The last batch may or may not have been submitted.
+    process.wait()
+    process = launch(*command, f"overlay={overlay}")
     wait_until(lambda: len(list(toy.folder.glob(".snakemake/log/*"))) == 2)
-    wait_until(lambda: max(toy.folder.glob(".snakemake/log/*")).read_text().count("rule simulate:") >= len(jobs))
+    wait_until(lambda: max(toy.folder.glob(".snakemake/log/*")).read_text().count("rule simulate:") >= batches)
+    wait_until(lambda: len(queue()) >= batches)
     time.sleep(3)
-    assert sorted(queue("--format=%i")) == sorted(jobs)
+    jobs = queue("--format=%i")
+    assert len(jobs) == batches and set(left) <= set(jobs)
     overlay.write_text(text.replace("24", "nonsense"))
     hold.unlink()
     finish(process)
     assert len(toy.calls()) == len(econoise.load(toy.folder / "results/standard-more/toy/draws")["draws"]) == 24
 
 
-def test_an_interrupted_run_leaves_nothing_in_the_queue(toy):
+def test_an_interrupted_run_leaves_nothing_in_the_queue(toy, launch):
     toy.hold(1), toy.hold(2)
-    process = start(*toy.command(*SLURM), preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    process = launch(*toy.command(*SLURM), preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     wait_until(running)
     process.send_signal(signal.SIGINT)
     finish(process, fails=True)
