@@ -7,12 +7,12 @@ from tests.helpers import assert_mean
 
 def test_each_lane_is_numpys_sfc64(rng):
     state = generator_state(rng)
-    start, words = state.copy(), np.empty(100 * LANES, np.uint64)
+    start, words = state.copy(), np.empty(96 * LANES, np.uint64)
     fill_words(state, words)
     for lane in range(LANES):
         reference = np.random.SFC64()
         reference.state = reference.state | {"state": {"state": np.append(start[lane:-1:LANES], start[-1:])}}
-        np.testing.assert_array_equal(words[lane::LANES], reference.random_raw(100))
+        np.testing.assert_array_equal(words[lane::LANES], reference.random_raw(96))
 
 
 def test_normals_are_standard_and_independent(rng):

@@ -10,11 +10,12 @@ import numpy as np
 
 from econoise.arrays import Array, aligned
 from econoise.numerics import vectormath
-from econoise.numerics.jit import inline, kernel, leaf
+from econoise.numerics.jit import inline, kernel, leaf, u64
 
 LANES = 64
 BLOCK = 512
 """Words drawn at a time: enough to fill the vector units, few enough to stay in the first-level cache."""
+_ROWS = BLOCK // LANES
 
 
 def generator_state(rng: np.random.Generator) -> Array:
@@ -24,25 +25,18 @@ def generator_state(rng: np.random.Generator) -> Array:
     return aligned(state)
 
 
-@inline
-def _advance(state: Array, lane: int, counter: np.uint64) -> np.uint64:
-    a, b, c = state[lane], state[lane + LANES], state[lane + 2 * LANES]
-    word = a + b + counter
-    state[lane] = b ^ (b >> np.uint64(11))
-    state[lane + LANES] = c + (c << np.uint64(3))
-    state[lane + 2 * LANES] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
-    return word
-
-
 @leaf
 def fill_words(state: Array, words: Array) -> None:
-    """Fill `words`, whose length is a multiple of `LANES`, with 64 random bits each."""
-    counter = state[3 * LANES]
-    for row in range(words.size // LANES):
-        for lane in range(LANES):
-            words[np.uint64(row * LANES + lane)] = _advance(state, lane, counter)
-        counter += np.uint64(1)
-    state[3 * LANES] = counter
+    """Fill `words`, whose length is a multiple of `BLOCK`, with 64 random bits each."""
+    for start in range(0, words.size, BLOCK):
+        counter = state[3 * LANES]
+        for lane in range(LANES):  # The outer loop, so that the state stays in registers for a block.
+            a, b, c = state[lane], state[lane + LANES], state[lane + 2 * LANES]
+            for row in range(_ROWS):
+                words[u64(start + row * LANES + lane)] = word = a + b + counter + u64(row)
+                a, b, c = b ^ (b >> u64(11)), c + (c << u64(3)), ((c << u64(24)) | (c >> u64(40))) + word
+            state[lane], state[lane + LANES], state[lane + 2 * LANES] = a, b, c
+        state[3 * LANES] = counter + u64(_ROWS)
 
 
 @inline

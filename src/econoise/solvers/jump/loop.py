@@ -13,10 +13,11 @@ from numba import types
 from numba.extending import intrinsic
 
 from econoise.models.expression import Expr
+from econoise.numerics import random
 from econoise.solvers.jump.assembly import REAL, WHOLE, Code, Value
 from econoise.solvers.jump.channels import Channel
 
-BLOCK = 256
+BLOCK = random.BLOCK // 2
 """Proposals that one filling of `draws` serves. It holds their waiting times, and then their uniform numbers."""
 REACHED, USED_UP, ALARM, UNSOUND, DOUBTFUL = range(5)
 """Why the loop ended: the next proposal is not before `stop`; the draws are used up; the last event needs a look; a
