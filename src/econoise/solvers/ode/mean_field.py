@@ -12,7 +12,6 @@ from econoise.arrays import Array
 from econoise.errors import ComputationError
 from econoise.models.predator_prey import PredatorPrey
 from econoise.numerics.jit import inline, kernel, leaf
-from econoise.solvers.ode.runge_kutta import rk4_step
 
 _PART = 0.05
 """A part's length times the fastest rate. A step is left whole while that product is small enough for its length."""
@@ -21,6 +20,8 @@ _SHIFT = 128
 """Bits by which a vanishing density is scaled up at a time."""
 
 Rates: TypeAlias = tuple[float, float, float, float]
+State: TypeAlias = tuple[float, float, float, float, float, float]
+"""The predators and the prey, their integrals, and a perturbation of each."""
 
 
 class Solution(NamedTuple):
@@ -35,15 +36,29 @@ class Solution(NamedTuple):
 
 
 @inline
-def _slope(_: float, y: Array, args: Rates, out: Array) -> None:
+def _slope(y: State, args: Rates) -> State:
     sigma, mu, lam, crowding = args
-    a, b, da, db = y[0], y[1], y[4], y[5]
-    out[0] = a * (lam * b - mu)
-    out[1] = b * (sigma - crowding * (a + b) - lam * a)
-    out[2], out[3] = a, b
+    a, b, _, _, da, db = y
+    growth = a * (lam * b - mu), b * (sigma - crowding * (a + b) - lam * a)
     # The perturbation is relative, (δa/a, δb/b), so that its size does not swing with the densities.
-    out[4] = lam * b * db
-    out[5] = -(crowding + lam) * a * da - crowding * b * db
+    return growth[0], growth[1], a, b, lam * b * db, -(crowding + lam) * a * da - crowding * b * db
+
+
+@inline
+def _moved(y: State, h: float, k: State) -> State:
+    return y[0] + h * k[0], y[1] + h * k[1], y[2] + h * k[2], y[3] + h * k[3], y[4] + h * k[4], y[5] + h * k[5]
+
+
+@inline
+def _step(values: Array, h: float, args: Rates) -> None:
+    """The classical fourth-order step. Its stages are tuples, which stay in registers."""
+    y = values[0], values[1], values[2], values[3], values[4], values[5]
+    first = _slope(y, args)
+    second = _slope(_moved(y, h / 2, first), args)
+    third = _slope(_moved(y, h / 2, second), args)
+    fourth = _slope(_moved(y, h, third), args)
+    total = _moved(_moved(_moved(first, 2.0, second), 2.0, third), 1.0, fourth)
+    values[0], values[1], values[2], values[3], values[4], values[5] = _moved(y, h / 6, total)
 
 
 @inline
@@ -69,13 +84,13 @@ def _rescale(y: Array, shifts: Array) -> float:
     return math.log(norm)
 
 
-@kernel
-def _in_parts(args: Rates, rest: float, y: Array, shifts: Array, work: Array) -> float:
+@leaf
+def _in_parts(args: Rates, rest: float, y: Array, shifts: Array) -> float:
     """Returns as `_rescale` does, or NaN if the parts are too many."""
     stretch = 0.0
     for count in range(_MOST_PARTS):
         part = min(rest, _PART / _fastest(y, args))
-        rk4_step(_slope, args, 0.0, part, y, work)
+        _step(y, part, args)
         rest -= part
         if count % 256 == 0 or not rest:
             stretch += _rescale(y, shifts)
@@ -87,7 +102,7 @@ def _in_parts(args: Rates, rest: float, y: Array, shifts: Array, work: Array) ->
 @kernel
 def _integrate(y: Array, rates: Array, edges: Array, capacities: Array, max_step: float) -> Array:
     sigma, mu, lam = rates
-    work, shifts = np.empty((3, y.size)), np.zeros(2, np.int64)
+    shifts = np.zeros(2, np.int64)
     whole = min(max(5 * max_step, _PART), 10 * _PART)
     out = np.zeros((edges.size, 5))
     out[0, 0], out[0, 1] = y[0], y[1]
@@ -97,8 +112,8 @@ def _integrate(y: Array, rates: Array, edges: Array, capacities: Array, max_step
         args, h, stretch = (sigma, mu, lam, sigma / capacities[piece]), length / steps, out[piece, 4]
         for step in range(steps):
             if h * _fastest(y, args) <= whole:
-                rk4_step(_slope, args, 0.0, h, y, work)
-            elif math.isnan(stretch := stretch + _in_parts(args, h, y, shifts, work)):
+                _step(y, h, args)
+            elif math.isnan(stretch := stretch + _in_parts(args, h, y, shifts)):
                 return out * math.nan
             if step % 256 == 0 or step == steps - 1:
                 stretch += _rescale(y, shifts)
