@@ -10,8 +10,8 @@ from econoise.models.predator_prey import PredatorPrey
 from econoise.numerics.simd import WIDTH
 from econoise.solvers.lattice import draws, shared_sweeps, sweeps
 
-_FEWEST_LANES = 3
-"""Fewer runs are faster one by one."""
+_LANES_COST = 2.2
+"""Of a draw for all lanes, in draws for one run alone."""
 _STRETCH = 50
 """Steps after which the runs that go together are sorted out afresh."""
 
@@ -77,6 +77,10 @@ class Lattice:
         full = max(self.model.capacity_low, self.model.capacity_high) * self.size**2
         return self._shift == 4 and (self._counts[0] > 0 or 0 < self._counts[1] < full)
 
+    def _crowd(self) -> float:
+        """The individuals on an occupied site. A step takes that many draws for each site of the lattice."""
+        return float(self._counts.sum() / np.count_nonzero(self._sites))
+
     def _advance_alone(self, steps: int) -> None:
         rules, counts = sweeps.rules_for(*self._rates), np.empty((steps, 2), np.int64)
         sweeps.advance(self._sites, self.size, rules, self._key, self.time, self._capacities(steps), counts, self._room)
@@ -101,7 +105,7 @@ def _advance_as_lanes(runs: Sequence[Lattice], steps: int) -> None:
     sites, counts = aligned(np.zeros((first._sites.size, WIDTH), np.uint8)), np.empty((steps + 1, 2, len(runs)), int)
     for lane, run in enumerate(runs):
         sites[:, lane], counts[0, :, lane] = run._sites, run._counts
-    rules = shared_sweeps.share(tuple(run._rates for run in runs))
+    rules = shared_sweeps.share([run._rates for run in runs])
     capacities = np.stack([run._capacities(steps) for run in runs], 1)
     shared_sweeps.advance(sites, first.size, rules, first._key, first.time, capacities, counts, first._room)
     for lane, run in enumerate(runs):
@@ -109,14 +113,24 @@ def _advance_as_lanes(runs: Sequence[Lattice], steps: int) -> None:
         run._record(counts[1:, :, lane])
 
 
+def _cheapest_lanes(runs: list[Lattice]) -> list[list[Lattice]]:
+    """The most crowded lane sets the cost, so like goes with like, and a run far above the rest goes alone."""
+    crowds = {run: run._crowd() for run in runs}
+    runs = sorted(runs, key=crowds.__getitem__)
+    best: list[tuple[float, list[list[Lattice]]]] = [(0, [])]  # For so many of the least crowded.
+    for count, run in enumerate(runs, 1):
+        (alone, without), (cost, rest) = best[-1], best[start := max(0, count - WIDTH)]
+        ways = (alone + crowds[run], without), (cost + _LANES_COST * crowds[run], [*rest, runs[start:count]])
+        best.append(min(ways, key=lambda way: way[0]))
+    return best[-1][1]
+
+
 def advance_together(runs: Sequence[Lattice], time: int) -> None:
     """Advance runs of one size and age, made from equal generators. Each comes out as it would alone, but sooner."""
     while (now := runs[0].time) < time:
         steps = int(min(time, now + _STRETCH, *(run._prepare() for run in runs))) - now
-        # The most crowded lane sets the cost, so like goes with like.
-        sharing = sorted((run for run in runs if run._can_share()), key=lambda run: -run._counts.sum())
-        for start in range(0, len(sharing) - _FEWEST_LANES + 1, WIDTH):
-            _advance_as_lanes(sharing[start : start + WIDTH], steps)
+        for lanes in _cheapest_lanes([run for run in runs if run._can_share()]) if len(runs) > _LANES_COST else ():
+            _advance_as_lanes(lanes, steps)
         for run in runs:
             if run.time == now:
                 run._advance_alone(steps)

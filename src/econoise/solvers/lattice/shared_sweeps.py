@@ -4,6 +4,7 @@ A site is one byte in each lane. Each lane has its own rates and capacity, and c
 step is complete it sits out the draws that the others still need. It makes the very run that it would make alone.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -38,21 +39,27 @@ class SharedRules(NamedTuple):
     limits: Array
 
 
-@lru_cache(maxsize=16)
-def share(rates: tuple[tuple[float, float, float], ...]) -> SharedRules:
+@lru_cache(maxsize=256)
+def _hunts(rates: tuple[float, float, float]) -> Array:
+    """One lane of `SharedRules.hunts`, by hunt and row."""
+    guide, bits = rules_for(*rates).guide[:, :16], 1 << np.arange(16)
+    undecided = guide == UNDECIDED
+    caught = np.where(undecided, 16, guide)
+    # An undecided outcome may take any value that keeps the steps to 0 or 1: here the greatest.
+    for n in range(1, 16):
+        caught[:, n] = np.minimum(caught[:, n], caught[:, n - 1] + 1)
+    caught = np.minimum.accumulate(caught[:, ::-1], 1)[:, ::-1]
+    return np.stack([np.diff(caught) @ bits[:-1], undecided @ bits], 1)
+
+
+def share(rates: Sequence[tuple[float, float, float]]) -> SharedRules:
     """From each lane's arguments to `rules_for`."""
     rules = [rules_for(*own) for own in rates]
     lanes_of: dict[tuple[int, ...], int] = {}
-    hunts, bits = np.zeros((257, 2, WIDTH), np.uint16), 1 << np.arange(16)
+    hunts = np.zeros((257, 2, WIDTH), np.uint16)
     for lane, own in enumerate(rules):
         lanes_of[tuple(own.fates)] = lanes_of.get(tuple(own.fates), 0) | 1 << lane
-        undecided = own.guide[:, :16] == UNDECIDED
-        caught = np.where(undecided, 16, own.guide[:, :16])
-        # An undecided outcome may take any value that keeps the steps to 0 or 1: here the greatest.
-        for n in range(1, 16):
-            caught[:, n] = np.minimum(caught[:, n], caught[:, n - 1] + 1)
-        caught = np.minimum.accumulate(caught[:, ::-1], 1)[:, ::-1]
-        hunts[:256, 0, lane], hunts[:256, 1, lane] = np.diff(caught) @ bits[:-1], undecided @ bits
+        hunts[:256, :, lane] = _hunts(rates[lane])
     fates = np.array([(*cuts, lanes) for cuts, lanes in lanes_of.items()], u32)
     return SharedRules(fates, aligned(hunts.reshape(-1, WIDTH)), np.stack([own.limits[:16] for own in rules]))
 
