@@ -41,4 +41,5 @@ onerror:
 
 
 onsuccess:
+    clear_pools()
     print_summary()

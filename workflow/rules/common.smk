@@ -30,7 +30,7 @@ IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_met
 
 wildcard_constraints:
     paper="|".join(map(re.escape, project.papers)),
-    study=r"\w+",
+    study=r"[\w-]+",
     figure=r"\w+",
 
 

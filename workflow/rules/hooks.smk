@@ -26,7 +26,8 @@ def task(job):
     """Its name for the user, and its estimated time."""
     place = [job.wildcards.get(name) for name in ("place", "paper", "study", "figure")] * (project.label != OWN)
     label = " ".join(filter(None, [job.rule.name.removesuffix("_locally"), "/".join(filter(None, place))]))
-    if job.wildcards.get("job"):
+    if job.rule.name.startswith("simulate"):
+        label = re.sub(rf"{pools.PREFIX}\w+$", f"pool of {grid_of(job.wildcards).experiment.name}", label)
         return Task(label, STEP_SECONDS + job_of(job.wildcards).seconds)
     if job.wildcards.get("place"):
         return Task(label.replace(job.rule.name, "aggregate"), STEP_SECONDS)

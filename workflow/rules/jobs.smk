@@ -4,11 +4,13 @@ import math
 
 from econoise.scheduling import commands, machine, slurm
 from econoise.store import shards
+from econoise.studies import pools
 
 QUICK_SECONDS = 20
 MACHINE_MB = machine.memory_mb()
 
 jobs = {(*key, job.name): job for key, grid in grids.items() for job in grid.jobs}
+pooled = {(paper, job): study for paper, study, job in jobs if study.startswith(pools.PREFIX)}
 
 
 def grid_of(wildcards):
@@ -40,6 +42,22 @@ def job_names():
         if not job.name.startswith(grid.name)
     ]
     return "|".join(own + lost) or "-"
+
+
+def pool_shard(wildcards):
+    """A pool makes the runs of many studies, which is a waste if only some files are asked for.
+
+    An input that no rule makes then leaves the job to `simulate`.
+    """
+    pool = pooled.get((wildcards.paper, wildcards.job), "none")
+    shard = shards.path(project.folder(wildcards.paper, pool), wildcards.job)
+    whole = all(map(workflow.is_rule, workflow.dag_settings.targets))
+    return ancient(str(shard if whole or shard.exists() else shard.with_suffix(".unwanted")))
+
+
+def clear_pools():
+    for paper in project.papers:
+        pools.clear({study: grid for (owner, study), grid in grids.items() if owner == paper}, project.folder(paper, ""))
 
 
 def quick_studies():

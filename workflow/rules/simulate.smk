@@ -26,8 +26,28 @@ use rule simulate as simulate_locally with:
     priority: 0
 
 
+rule share:
+    """Give a study its runs from a batch that a pool made for several."""
+    input:
+        grid=lambda wildcards: ancient(grid_file((wildcards.paper, wildcards.study))),
+        source=pool_shard,
+    output:
+        shard=f"{RESULTS}/{{paper}}/{{study}}/shards/{{job}}.parquet",
+    log:
+        f"{LOGS}/{{paper}}/{{study}}/share-{{job}}.log",
+    wildcard_constraints:
+        job="|".join(job for _, job in pooled) or "-",
+        study=r"\w+",
+    priority: 2
+    conda:
+        ENVIRONMENT
+    shell:
+        "step share {input.grid:q} {input.source:q} {output.shard:q} 2> {log:q}"
+
+
 localrules:
     simulate_locally,
+    share,
 
 
-ruleorder: simulate_locally > simulate
+ruleorder: share > simulate_locally > simulate

@@ -1,5 +1,6 @@
 """`econoise plan`: what a study or preset will cost."""
 
+import tempfile
 from pathlib import Path
 
 from rich import box
@@ -8,9 +9,10 @@ from rich.table import Table
 
 from econoise.errors import InputError
 from econoise.scheduling.progress import duration
+from econoise.studies import pools
 from econoise.studies.grid import Grid
 from econoise.studies.project import ROOT, load_project, presets, read_settings, single_study
-from econoise.studies.study import read_study
+from econoise.studies.study import Study, read_study
 from econoise.studies.yaml_input import read_yaml
 
 # What the steps cost apart from simulating: starting a process, and drawing.
@@ -26,6 +28,18 @@ def slurm_batch_seconds() -> float:
     return float(read_yaml(ROOT / "profiles" / "slurm" / "config.yaml")["resources"]["batch_seconds"])
 
 
+def _needs(grid: Grid, study: Study | None, copies: int) -> tuple[int, int, float, float, float]:
+    """Runs, jobs, seconds, memory and disk. A pool has no `study`: it does the work, and its members keep the runs."""
+    jobs, tables = grid.own_jobs, len(grid.experiment.tables) if study else 0
+    seconds = sum(_JOB_SECONDS + job.seconds for job in jobs) + _TABLE_SECONDS * tables
+    memory = 1e6 * max(job.memory_mb for job in grid.jobs)
+    if not study:
+        return 0, len(jobs), seconds, memory, 0
+    stored = study.replicates * sum(cost.stored_bytes for cost in study.costs)
+    disk = copies * stored + _FILE_BYTES * (len(grid.jobs) + tables)
+    return study.replicates * len(study.points), len(jobs), seconds, memory, disk
+
+
 def show(study: str | None, preset: str | None, overlay: str | None, slurm: bool, batch_seconds: float | None) -> None:
     if study and study in presets() and not Path(study).is_file():
         study, preset = None, study
@@ -34,15 +48,14 @@ def show(study: str | None, preset: str | None, overlay: str | None, slurm: bool
     asked = {"preset": preset or "standard", "overlay": overlay, "batch_seconds": batch_seconds}
     project = single_study(read_study(Path(study)), read_settings(asked)) if study else load_project(asked)
     rows = []
-    for key in project.main_studies:
-        own = project.studies[key]
-        grid = Grid.of(own, batch_seconds or (slurm_batch_seconds() if slurm else None))
-        jobs, tables = len(grid.jobs), len(own.experiment.tables)
-        seconds = grid.seconds + _JOB_SECONDS * jobs + _TABLE_SECONDS * tables
-        copies = 3 if study else 2  # Shards and tables, and for a user's study the copy in --out.
-        disk = copies * own.replicates * sum(cost.stored_bytes for cost in own.costs) + _FILE_BYTES * (jobs + tables)
-        memory = 1e6 * max(job.memory_mb for job in grid.jobs)
-        rows.append((study or "/".join(key), own.replicates * len(own.points), jobs, seconds, memory, disk))
+    for paper in project.papers:
+        studies = {name: project.studies[owner, name] for owner, name in project.main_studies if owner == paper}
+        with tempfile.TemporaryDirectory() as empty:
+            grids = pools.grids(studies, studies, Path(empty), batch_seconds, slurm_batch_seconds() if slurm else None)
+        for name, grid in grids.items():
+            label = name if name in studies else f"pool of {grid.experiment.name}"
+            # Shards and tables, and for a user's study the copy in --out.
+            rows.append((study or f"{paper}/{label}", *_needs(grid, studies.get(name), 3 if study else 2)))
     figures = sum(len(paper.figures) for paper in project.papers.values())
     kinds = len({project.studies[key].experiment.name for key in project.main_studies})
     rows.append(

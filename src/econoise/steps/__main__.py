@@ -18,7 +18,7 @@ class _NoPandas(MetaPathFinder):
 
 
 def main(name: str, *arguments: str) -> None:
-    if name in ("simulate", "aggregate") and not project_code.folder():  # A project's experiments may use it.
+    if name in ("simulate", "share", "aggregate") and not project_code.folder():  # A project's experiments may use it.
         sys.meta_path.insert(0, _NoPandas())
     try:
         # Importing makes millions of objects and no garbage. Left alone, the collector would walk them again and again.

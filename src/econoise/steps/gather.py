@@ -45,7 +45,7 @@ class Gathered:
         for job in grid.jobs:  # All of them, so that one further run mends all.
             path = shards.path(folder, job.name)
             try:
-                with _reading(path) as (file, description):
+                with reading(path) as (file, description):
                     self._pieces += self._index(job, path, file, description)
                     versions.append(description["libraries"])
             except parquet.DamagedFileError as error:
@@ -91,7 +91,7 @@ class Gathered:
             yield pa.concat_tables(parts).sort_by([("point", "ascending"), ("replicate", "ascending")])
 
     def _read(self, piece: _Piece, chosen: Array, source: str, kind: pa.DataType) -> pa.Table:
-        with _reading(piece.shard) as (file, _):
+        with reading(piece.shard) as (file, _):
             lists = file.read_row_group(piece.group, [source], use_threads=False)[source].take(piece.rows[chosen])
             if not np.array_equal(pc.list_value_length(lists), piece.lengths[source][chosen]):
                 raise parquet.DamagedFileError(f"{piece.shard} is damaged: it lacks records.")
@@ -100,7 +100,7 @@ class Gathered:
 
 
 @contextmanager
-def _reading(shard: Path) -> Iterator[tuple[Any, dict[str, Any]]]:
+def reading(shard: Path) -> Iterator[tuple[Any, dict[str, Any]]]:
     """A shard that was read and found damaged is set aside. One that could not be read stays where it is."""
     try:
         with parquet.reader(shard) as opened:

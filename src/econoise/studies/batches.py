@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from econoise.kit.experiments import Cost
 from econoise.studies.study import Study
 
 _MOST_JOBS = 5000
-_LANES_BYTES = 2e9
+LANES_BYTES = 2e9
 """What the points that are computed together may need, unless one needs more alone."""
 _PROCESS_BYTES = 4e8
 _RUN_SECONDS = 3e-5
@@ -17,6 +18,8 @@ _RUN_SECONDS = 3e-5
 Work: TypeAlias = tuple[list[int], int, int]
 """Points that are computed together, and their replicates from the first up to but not including the last."""
 Span: TypeAlias = tuple[int, int]
+Held: TypeAlias = tuple[str, Mapping[str, Any]]
+"""A shard's name and its description."""
 
 
 @dataclass
@@ -30,18 +33,19 @@ class Job:
     def add(self, study: Study, points: list[int], first: int, last: int) -> None:
         self.work.append((points, first, last))
         self.seconds += (last - first) * _seconds(study, points)
-        needed = _PROCESS_BYTES + sum(_bytes(study, point) for point in points)
+        needed = _PROCESS_BYTES + sum(bytes_of(study.costs[point]) for point in points)
         self.memory_mb = max(self.memory_mb, math.ceil(needed / 1e6))
 
 
 def _seconds(study: Study, points: list[int]) -> float:
     """For one replicate."""
-    return study.costs[points[0]].shared_seconds + sum(study.costs[point].seconds + _RUN_SECONDS for point in points)
+    costs = [study.costs[point] for point in points]
+    return max(cost.shared_seconds for cost in costs) + sum(cost.seconds + _RUN_SECONDS for cost in costs)
 
 
-def _bytes(study: Study, point: int) -> float:
+def bytes_of(cost: Cost) -> float:
     """A run's tables are copied a few times on their way to the disk."""
-    return study.costs[point].memory_bytes + 3 * study.costs[point].stored_bytes
+    return cost.memory_bytes + 3 * cost.stored_bytes
 
 
 def _lanes(study: Study, spans: Iterable[tuple[int, Span]]) -> Iterator[Work]:
@@ -55,17 +59,15 @@ def _lanes(study: Study, spans: Iterable[tuple[int, Span]]) -> Iterator[Work]:
         group: list[int] = []
         used = 0.0
         for point in points:
-            used += _bytes(study, point)
-            if group and (used > _LANES_BYTES or len(group) == study.experiment.width):
+            used += bytes_of(study.costs[point])
+            if group and (used > LANES_BYTES or len(group) == study.experiment.width):
                 yield group, *span
-                group, used = [], _bytes(study, point)
+                group, used = [], bytes_of(study.costs[point])
             group.append(point)
         yield group, *span
 
 
-def reuse(
-    study: Study, ids: Sequence[str], shards: Iterable[tuple[str, Mapping[str, Any]]]
-) -> tuple[list[Job], list[list[Span]]]:
+def reuse(study: Study, ids: Sequence[str], shards: Iterable[Held]) -> tuple[list[Job], list[list[Span]]]:
     """A finished job for each shard that has runs to give, and the replicates that each point still lacks."""
     index = {name: point for point, name in enumerate(ids)}
     lacking, jobs = [[(0, study.replicates)] for _ in ids], []

@@ -1,7 +1,9 @@
 """A study's grid: all that its jobs need to know, in one file."""
 
+import contextlib
 import hashlib
 import json
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -11,7 +13,7 @@ from econoise.atomic import write_text
 from econoise.fingerprint import fingerprint
 from econoise.kit.experiments import Experiment
 from econoise.store import shards
-from econoise.studies.batches import Job, deal, reuse
+from econoise.studies.batches import Held, Job, deal, reuse
 from econoise.studies.study import Study
 
 
@@ -22,6 +24,11 @@ def code_of(experiment: Experiment) -> str:
 
 def _hash(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
+
+
+def point_names(study: Study) -> list[str]:
+    code, seed = code_of(study.experiment), study.description["seed"]
+    return [_hash(study.experiment.name, code, seed, point.model_dump_json()) for point in study.points]
 
 
 @dataclass(frozen=True)
@@ -35,36 +42,48 @@ class Grid:
     """For each, a hash of all that decides its runs' numbers."""
     batch_seconds: float | None
     jobs: list[Job]
-    """First those that were finished for an earlier grid, and then its own, which are named after it."""
+    """First those of an earlier grid or of a pool, and then its own, which are named after it."""
 
     @classmethod
-    def of(cls, study: Study, batch_seconds: float | None = None, folder: Path | None = None) -> Self:
-        """Runs that are in `folder` already are not planned again."""
-        code, seed = code_of(study.experiment), study.description["seed"]
-        points = [_hash(study.experiment.name, code, seed, point.model_dump_json()) for point in study.points]
-        kept, lacking = reuse(study, points, shards.descriptions(folder) if folder else ())
-        own = deal(study, lacking, batch_seconds)
+    def of(
+        cls, study: Study, batch_seconds: float | None = None, folder: Path | None = None, promised: Iterable[Held] = ()
+    ) -> Self:
+        """Runs that are in `folder` already, or in shards that are `promised`, are not planned again."""
+        held: dict[str, Mapping[str, Any]] = dict(shards.descriptions(folder)) if folder else {}
+        held |= {name: shard for name, shard in promised if name not in held}
+        kept, lacking = reuse(study, point_names(study), held.items())
+        return cls.dealt(study, kept, deal(study, lacking, batch_seconds), batch_seconds)
+
+    @classmethod
+    def dealt(cls, study: Study, kept: list[Job], own: list[Job], batch_seconds: float | None) -> Self:
+        code = code_of(study.experiment)
         name = _hash(study.description, code, [(job.name, job.work) for job in kept + own])
         for index, job in enumerate(own):
             job.name = f"{name}-{index}"
-        return cls(name, study.description, code, study.remarks, points, batch_seconds, kept + own)
+        return cls(name, study.description, code, study.remarks, point_names(study), batch_seconds, kept + own)
 
     @classmethod
-    def resumed(cls, study: Study, folder: Path, asked: float | None, default: float | None = None) -> Self:
-        """The grid in `folder` if it is this study's, since some of its jobs may still be running; or else a new one.
+    def stored(cls, study: Study, folder: Path, asked: float | None) -> Self | None:
+        """The grid in `folder` if it is this study's, since some of its jobs may still be running.
 
         Unfinished jobs are cut anew only if another length is `asked` for.
         """
         wanted = json.dumps([study.description, code_of(study.experiment)])
-        for file in folder.glob("grid-*.json"):
-            try:
-                grid = cls.read(file)
-            except (ValueError, TypeError, KeyError):  # Damaged, or of an earlier release.
-                continue
+        for grid in cls.all_in(folder):
             fits = asked in (None, grid.batch_seconds) or not grid.unfinished(folder)
             if fits and json.dumps([grid.study, grid.code]) == wanted:
                 return grid
-        return cls.of(study, asked or default, folder)
+        return None
+
+    @classmethod
+    def resumed(cls, study: Study, folder: Path, asked: float | None, default: float | None = None) -> Self:
+        return cls.stored(study, folder, asked) or cls.of(study, asked or default, folder)
+
+    @classmethod
+    def all_in(cls, folder: Path) -> Iterator[Self]:
+        for file in folder.glob("grid-*.json"):
+            with contextlib.suppress(ValueError, TypeError, KeyError):  # Damaged, or of an earlier release.
+                yield cls.read(file)
 
     @classmethod
     def read(cls, file: Path) -> Self:
@@ -78,6 +97,14 @@ class Grid:
     @property
     def seconds(self) -> float:
         return sum(job.seconds for job in self.jobs)
+
+    @property
+    def own_jobs(self) -> list[Job]:
+        return [job for job in self.jobs if job.name.startswith(self.name)]
+
+    def promises(self) -> list[Held]:
+        """What its shards will say of themselves."""
+        return [(job.name, {"points": self.points, "work": job.work}) for job in self.jobs]
 
     def unfinished(self, folder: Path) -> list[Job]:
         finished = shards.names(folder)

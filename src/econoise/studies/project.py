@@ -11,7 +11,7 @@ from pydantic import Field
 
 from econoise.errors import InputError, suggestion
 from econoise.kit.experiments import Strict
-from econoise.studies import variants
+from econoise.studies import pools, variants
 from econoise.studies.grid import Grid
 from econoise.studies.overlay import EVERY, apply_overlay
 from econoise.studies.paper import ROOT, Drawing, Movie, Paper, config_folder, paper_files, read_paper, yaml_files
@@ -74,8 +74,14 @@ class Project:
         ]
 
     def grids(self, default_seconds: float | None = None) -> dict[tuple[str, str], Grid]:
-        asked = self.settings.batch_seconds
-        return {key: Grid.resumed(one, self.folder(*key), asked, default_seconds) for key, one in self.studies.items()}
+        """Those of the studies and of their pools."""
+        found: dict[tuple[str, str], Grid] = {}
+        for paper in self.papers:
+            studies = {name: study for (owner, name), study in self.studies.items() if owner == paper}
+            own = [name for owner, name in self.main_studies if owner == paper]
+            planned = pools.grids(studies, own, self.folder(paper, ""), self.settings.batch_seconds, default_seconds)
+            found |= {(paper, name): grid for name, grid in planned.items()}
+        return found
 
 
 def presets() -> dict[str, Path | None]:

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 Watch: TypeAlias = Generator[int, None, Tables]
 """Yields each time at which it wants to see its lattice, and returns its tables."""
 P = TypeVar("P", bound=OnLattice)
-WIDTH = 32
-"""Points in one call: two vectors' worth, which become one as runs end."""
+WIDTH = 64
+"""Points in one call: four vectors' worth, so that runs of like cost find each other."""
 
 
 def lanes(settings: type[OnLattice]) -> tuple[str, ...]:
