@@ -57,7 +57,9 @@ def pool_shard(wildcards):
 
 def clear_pools():
     for paper in project.papers:
-        pools.clear({study: grid for (owner, study), grid in grids.items() if owner == paper}, project.folder(paper, ""))
+        pools.clear(
+            {study: grid for (owner, study), grid in grids.items() if owner == paper}, project.folder(paper, "")
+        )
 
 
 def quick_studies():

@@ -1,6 +1,7 @@
 """The interaction β(t) in its rocked double well, by Heun's method for additive white noise."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,6 +30,12 @@ def heun(z: float, rate: float, pushes: Array, noise: Array, scale: float, path:
     return z
 
 
+@lru_cache(maxsize=1)
+def _cosine(steps: int) -> Array:
+    """One period, at the middle of each step."""
+    return np.cos(2 * np.pi * (np.arange(steps) + 0.5) / steps)
+
+
 class WellPath:
     """One path of β, with ⟨ξξ⟩ = noise·δ, starting in the lower well.
 
@@ -42,7 +49,7 @@ class WellPath:
         step = well.period / count
         self._rate = well.top_curvature * step
         self._scale = math.sqrt(noise * step) / well.half_width
-        self._pushes = well.drive * step / well.half_width * np.cos(2 * np.pi * (np.arange(count) + 0.5) / count)
+        self._pushes = well.drive * step / well.half_width * _cosine(count)
         self._z = -1.0
 
     def next_period(self) -> Array:
