@@ -27,5 +27,6 @@ def test_a_run_prints_little_and_ends_with_its_paths_also_when_idle(toy):
     assert "report.html" in said
 
 
-def test_the_paper_preset_can_be_planned(tmp_path):
-    assert "html_report" in cli("reproduce", "--dry-run", "--quiet", "rules", "--config", "preset=paper", cwd=tmp_path)
+def test_the_paper_preset_can_be_planned_for_slurm(tmp_path):
+    options = ("--slurm", "--dry-run", "--quiet", "rules", "--config", "preset=paper")
+    assert "html_report" in cli("reproduce", *options, cwd=tmp_path)

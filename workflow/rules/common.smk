@@ -1,5 +1,6 @@
 # Reads the configuration, and answers the rules' questions about it. No rule knows a particular figure.
 
+import os
 import re
 import sys
 from pathlib import Path

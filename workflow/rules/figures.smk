@@ -53,7 +53,7 @@ if (ROOT / "examples").is_dir() and not project_code.folder():
         localrule: True
         conda:
             ENVIRONMENT
-        threads: workflow.cores
+        threads: os.cpu_count()
         params:
             root=ROOT,
             python=sys.executable,
