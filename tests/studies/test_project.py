@@ -4,7 +4,7 @@ import pytest
 
 from econoise import InputError
 from econoise.steps.draw import plotting_function
-from econoise.studies.project import load_project
+from econoise.studies.project import ROOT, load_project
 
 
 def test_every_figure_of_the_papers_is_configured():
@@ -53,3 +53,9 @@ def test_an_overlay_has_its_own_folder_and_marks_what_it_changes(tmp_path):
 def test_mistakes_in_an_overlay(text, message, tmp_path):
     with pytest.raises(InputError, match=rf"my idea;.yaml: .*{message}"):
         overlaid(tmp_path, text)
+
+
+def test_an_overlay_that_takes_a_preset_back_to_the_standard_changes_no_study():
+    project = load_project({"preset": "paper", "overlay": str(ROOT / "config/examples/two-cores.yaml")})
+    assert len(project.studies["beyond", "exact_times"].points) == 10
+    assert not project.changed

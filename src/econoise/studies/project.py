@@ -127,8 +127,9 @@ def _add_studies(
         own, original = project.papers[paper].place(name), project.papers[paper].studies[name]
         places = [Place(overlay, f"{paper}.{key}") for overlay in overlays for key in (name, EVERY)]
         study = project.studies[paper, name] = checked(values | seed, own, places, original)
-        differs = any(values.get(part) != as_published[name].get(part) for part in ("parameters", "sweep"))
-        if differs and checked(as_published[name], own).points != study.points:
+        known = as_published[name], original  # An overlay may take back what a preset has added.
+        same = any(all(values.get(part) == each.get(part) for part in ("parameters", "sweep")) for each in known)
+        if not same and all(checked(each, own).points != study.points for each in known):
             changed.add(name)
     project.changed.update((paper, name) for name in changed)
     with located(Place(file)):
