@@ -54,6 +54,11 @@ def test_immigration_from_zero_stays_positive(noise, variance):
     assert x.min() >= 0
 
 
+def test_a_start_at_the_peak_of_the_noise_takes_no_leap():
+    x = run(60_000, {"x": 0.5}, {"x": (0, "sqrt(x * (1 - x))")}, duration=2, sample_interval=2)["x"][:, -1]
+    assert_mean(x * (1 - x), 0.25 * np.exp(-2))
+
+
 def test_genetic_drift_fixes_at_both_ends():
     x = run(1000, {"x": 0.3}, {"x": (0, "sqrt(x - x^2)")}, duration=30)["x"]
     assert_moments(x[:, 1], 0.3, 0.21 * (1 - np.exp(-1)))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 
-from econoise.models.derivatives import along, jacobian
+from econoise.models.derivatives import along, derivative, jacobian
 from econoise.models.expression import ONE, TIME, ZERO, Expr, apply, dependent, leaves, ordered, total
 from econoise.solvers.sde.algebra import choose, finite, larger, largest, quotient, smaller, square, times
 from econoise.solvers.sde.system import Coordinate, System
@@ -40,12 +40,16 @@ def steps_per_time(system: System, watched: Sequence[Expr], peaks: Sequence[Expr
         times(square(c.scale), choose(variance + apply("abs", c.drift), variance + floor, 0) if c.terms else ZERO)
         for c, variance, floor in zip(coordinates, variances, floors, strict=True)
     ]
+    spreads = [times(square(c.scale), variance) for c, variance in zip(coordinates, variances, strict=True)]
     turning, scatter = [*_relaxation(coordinates), *_forcing(moving, coordinates)], list(_proportional(coordinates))
     for variance, peak, floor, change, row in zip(variances, peaks, floors, changes, by_row, strict=True):
         if change is not ZERO or row:
             weight = 0.5 / (variance + floor)
             turning.append(square(times(0.5 / (variance + floor + 1e-9 * peak), change)))
             scatter.append(times(weight * weight, total(times(slope * slope, stirring[j]) for j, slope in row.items())))
+            # At its peak or trough the noise has no slope, and changes all the same.
+            bends = (times(derivative(slope, species[j]), spreads[j]) for j, slope in row.items())
+            scatter.append(ZERO if (bend := total(bends)) is ZERO else weight * apply("abs", bend))
     rate = apply("sqrt", largest(map(finite, turning))) * (1 / turn)
     loudest = largest(c.variance for c in coordinates if c.logarithmic)
     if ZERO not in (rate, loudest):
