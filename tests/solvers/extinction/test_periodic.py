@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.linalg import expm
 
 import econoise
 from econoise.models.target import Target
@@ -100,6 +101,20 @@ def test_capacity_that_switches_about_as_fast_as_the_population_follows(time):
     levels = {"K": {"kind": "square", "low": 3, "high": 12, "time_low": time, "time_high": time}}
     expected = integrated(lambda t: COUNTS, lambda t: COUNTS**2 / (3 if t < time else 12), [0, time, 2 * time])
     assert forced("X", "X^2 / K", environment=levels)[:2] == pytest.approx(expected, rel=2e-6)
+
+
+@pytest.mark.parametrize(("low", "time"), [(3, 0.56), (1, 6)])
+def test_a_capacity_that_collapses_to_a_few(low, time):
+    n = np.arange(1, 221)
+
+    def season(capacity):
+        rates = np.diag(n[:-1], 1) + np.diag(n[1:] ** 2 / capacity, -1) - np.diag(n * (n < n[-1]) + n**2 / capacity)
+        return expm(rates * time)
+
+    multiplier = np.abs(np.linalg.eigvals(season(low) @ season(100))).max()
+    levels = {"K": {"kind": "square", "low": low, "high": 100, "time_low": time, "time_high": time}}
+    result = forced("X", "X^2 / K", 30, environment=levels)
+    assert result.mean_time == pytest.approx(-2 * time / np.log(multiplier), rel=1e-6)
 
 
 def test_fast_and_slow_switching_average_the_rates_and_the_extinction_rates():

@@ -68,8 +68,8 @@ TABLES = {
     "caveats": Table(
         "Where the long run is missing, or says little about the start.",
         {"caveat": "Why."},
-        warning="At {count} point(s) the population has no long-lived state to speak of, so use time_from_start "
-        "rather than mean_time. The table caveats says why.",
+        warning="At {count} point(s) mean_time is missing or says little, so use time_from_start. "
+        "The table caveats says why.",
     ),
 }
 

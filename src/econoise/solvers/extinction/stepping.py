@@ -21,7 +21,7 @@ from econoise.solvers.extinction.states import StateSpace, downstream
 from econoise.solvers.extinction.static import FLOOR, VISIBLE, TooLong, by_class, decay, long_run, occupation, slowest
 
 _SETTLED = 2e-9
-_MOST_PERIODS, _MEMORY = 400, 25
+_MOST_PERIODS, _MOST_PLAIN, _MEMORY = 400, 16, 25
 
 
 class Unsettled(ComputationError):
@@ -29,14 +29,17 @@ class Unsettled(ComputationError):
         super().__init__(f"The periodic state of the master equation did not settle. Use {ELSEWHERE}.")
 
 
-def _fixed_point(step: Callable[[Array], Array], x: Array) -> Array:
-    """Of a map between positive vectors: by Anderson's acceleration on their logarithms, once they are near."""
+def _fixed_point(step: Callable[[Array, bool], Array], x: Array) -> Array:
+    """Of a map between positive vectors: by Anderson's acceleration on their logarithms, once they are near.
+
+    `step` is told whether to aggregate, or only to go through a period.
+    """
     images: list[Array] = []
     misses: list[Array] = []
-    share, last = 1.0, np.zeros(len(x))
+    share, last, plain = 1.0, np.zeros(len(x)), 1
     for _ in range(_MOST_PERIODS):
         with np.errstate(all="ignore"):
-            image = np.maximum(step(x), FLOOR)
+            image = np.maximum(step(x, True), FLOOR)
         if not np.isfinite(image).all():
             break
         seen = np.maximum(image, x) > VISIBLE
@@ -45,8 +48,14 @@ def _fixed_point(step: Callable[[Array], Array], x: Array) -> Array:
             return image
         if np.abs(miss).max() > (20 if misses else 1):
             # A state that is met at two phases can be corrected too much, back and forth.
-            share = max(share / 2, 0.1) if miss @ last < -0.3 * last @ last else min(1.2 * share, 1)
+            swings = miss @ last < -0.3 * last @ last
+            share = max(share / 2, 0.1) if swings else min(1.2 * share, 1)
             x, last, images, misses = image * np.exp((share - 1) * miss), miss, [], []
+            if swings:  # Plain periods cannot overshoot, and they mend the tails.
+                plain = min(2 * plain, _MOST_PLAIN)
+                with np.errstate(all="ignore"):
+                    for _ in range(plain):
+                        x = np.maximum(step(x, False), FLOOR)
             continue
         images, misses = [*images[-_MEMORY:], np.log(image)], [*misses[-_MEMORY:], miss]
         mix = np.linalg.lstsq(np.diff(misses, axis=0).T, miss, rcond=1e-10)[0]
@@ -64,10 +73,12 @@ def from_start(cycle: Cycle, guess: Array) -> tuple[Array, Array]:
     space = cycle.space
     times: Array | None = np.zeros(0)
 
-    def step(visits: Array) -> Array:
+    def step(visits: Array, aggregate: bool) -> Array:
         nonlocal times
         scale = visits.sum()
         end, spent, rates = cycle.advance(visits / scale, np.zeros(len(space)))
+        if not aggregate:
+            return space.start + scale * end
         try:
             times = occupation(space, rates, space.factors(rates))
         except TooLong:  # It may be the fault of a poor guess.
@@ -92,14 +103,14 @@ def _floquet(
     """
     period, size, average = cycle.seasons.period, len(labels), np.zeros(0)
 
-    def step(x: Array) -> Array:
+    def step(x: Array, aggregate: bool) -> Array:
         nonlocal average
         growth = x[size:]
         end, spent, rates = cycle.advance(by_class(labels, x[:size]), growth[labels])
         average = by_class(labels, spent)
         decays = growth - np.log(np.bincount(labels, end)) / period
         # Where most die within a period, stepping is enough, and the static equation would lag behind the rate.
-        if (slow := decays * period < 1).any():
+        if aggregate and (slow := decays * period < 1).any():
             found, exact = static(rates, average)
             decays = np.where(slow, found, decays)
             end = np.where(slow[labels], _rescaled(end, average, exact), end)
