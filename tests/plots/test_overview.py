@@ -29,6 +29,16 @@ def test_runs_show_singly_with_their_quantiles_and_mean(rng):
     assert np.unique(edge[edge[:, 0] == 4, 1]) == pytest.approx(np.quantile(values[:, 4], [0.05, 0.95]))
 
 
+def test_a_runaway_leaves_the_other_runs_room(rng):
+    values = rng.uniform(0, 80, (40, 9))
+    assert drawn(counts=table(runs(values), x="time"), replicates=40)[0][0].get_yscale() == "linear"
+    values[7, 5:] = 1e7
+    (ax,), caption = drawn(True, counts=table(runs(values), x="time"), replicates=40)
+    low, usual, top = (ax.transData + ax.transAxes.inverted()).transform([(0, 0), (0, 80), (0, 1e7 / 40)])[:, 1]
+    assert 0 < low < usual - 0.3 < top < 1
+    assert "logarithmic" in caption
+
+
 def test_ragged_runs_warnings_and_remarks_are_said():
     counts = table(pd.DataFrame(runs(np.arange(12.0).reshape(3, 4))).iloc[:-2], x="time")
     ended = table({"time": [1]}, warning="{count} runs cost $5 or $^.")

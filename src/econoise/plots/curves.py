@@ -13,6 +13,7 @@ from econoise.plots.view import Panel, View, entry, finish, name_of, plain, posi
 
 _SINGLE_RUNS = (ORANGE, GREEN, PURPLE)
 _QUANTILES = (0.05, 0.95)
+_RUNAWAY = 30
 _MOST_ENSEMBLES = 24
 _MOST_MARKERS = 60
 _MOST_VERTICES = 4000
@@ -51,8 +52,18 @@ def _ensemble(view: View, x: str, quantity: tuple[str, Any], label: str, part: R
         _band(ax, low, high, color=BLUE, label="5 % to 95 %")
         ax.plot(groups.mean(), color=BLACK, linewidth=1.2, label="mean")
         _beside(view, ax, rows, rows[x], y, BLUE, labelled=True)
+        _tame_runaways(view, ax, values.abs().groupby(rows[x]).quantile(0.75).max())
     ax.set_title(plain(label))
     finish(view, ax, (x, rows[x]), (quantity, values))
+
+
+def _tame_runaways(view: View, ax: Axes, usual: float) -> None:
+    """A few runs that explode would flatten all the others."""
+    if 0 < _RUNAWAY * usual < np.abs(ax.dataLim.intervaly).max():
+        knee = 1.0001 * 10.0 ** np.round(np.log10(usual))  # Just above, or rounding adds a tick below it.
+        ax.set_yscale("symlog", linthresh=knee, linscale=3)
+        ax.set_ylim(bottom=-knee / 30 if ax.dataLim.y0 >= 0 else None)
+        view.say("Where a few runs go far beyond the rest, the axis turns logarithmic after its first tick.")
 
 
 def _curves(view: View, x: str, quantity: tuple[str, Any], parts: list[tuple[str, Result]], ax: Axes) -> None:
