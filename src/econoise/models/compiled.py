@@ -1,11 +1,10 @@
 """Machine code for expressions, written as instructions for Numba's back end, LLVM.
 
 No source text is made, so nothing that a user wrote can become code. A model takes milliseconds this way,
-and the kernels that call it by `address` are compiled once for all models. A kernel that cannot afford the
-call has the instructions pasted in by `inlined`, and is cached under the model's `digest`.
+and the kernels that call it by `address` are compiled once for all models.
 """
 
-import hashlib
+import itertools
 from collections.abc import Callable, Sequence
 from functools import cache, reduce
 from typing import Any
@@ -22,6 +21,7 @@ _SIGNATURE = ir.FunctionType(ir.VoidType(), [_DOUBLE, _DOUBLE, *[_DOUBLE.as_poin
 _INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "neg": "fneg"}
 _COMPARISONS = {"lt": "<", "le": "<=", "eq": "=="}
 _BUILT_IN = {"abs": "fabs", "min": "minimum", "max": "maximum", "floor": "floor", "sqrt": "sqrt"}
+_SYMBOLS = itertools.count()
 _LONGEST_BLOCK = 500
 """Instructions. LLVM's time grows faster than the length of a function, so a large model is cut into several."""
 
@@ -85,7 +85,7 @@ def address(outputs: Sequence[Expr]) -> int:
 
 @cache
 def _compile(outputs: tuple[Expr, ...]) -> int:
-    module, symbol = ir.Module(), f"model_{digest(outputs)}"
+    module, symbol = ir.Module(), f"model_{next(_SYMBOLS)}"
     whole = ir.Function(module, _SIGNATURE, symbol)
     builder = ir.IRBuilder(whole.append_basic_block())
     stride = max(1, len(outputs) * _LONGEST_BLOCK // (len(ordered(outputs)) + len(outputs) + 1))
@@ -102,13 +102,6 @@ def _compile(outputs: tuple[Expr, ...]) -> int:
     _engine().add_module(binding.parse_assembly(str(module)))
     _engine().finalize_object()
     return int(_engine().get_function_address(symbol))
-
-
-def digest(outputs: Sequence[Expr]) -> str:
-    """A hash of the expressions that is the same in every process. The constants' values are not in it."""
-    index = {part: position for position, part in enumerate(ordered(outputs))}
-    listing = [(part.op, part.value, [index[arg] for arg in part.args]) for part in index]
-    return hashlib.sha256(repr((listing, [index[part] for part in outputs])).encode()).hexdigest()[:32]
 
 
 def _data(context: Any, builder: Any, kinds: Sequence[Any], arrays: Sequence[Any]) -> list[Any]:
@@ -136,16 +129,3 @@ def call_between(_: Any, function: Any, t: Any, until: Any, state: Any, paramete
     """Like `call`, for expressions that hold UNTIL."""
     signature = types.void(types.int64, types.float64, types.float64, state, parameters, out)
     return (signature, _jump) if _vectors(state, parameters, out) else None
-
-
-def inlined(outputs: Sequence[Expr]) -> Any:
-    """For use in a kernel: f(t, until, state, parameters, out), pasted in where it is called."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Sequence[Any]) -> None:
-        _store(builder, outputs, 0, [*args[:2], *_data(context, builder, signature.args[2:], args[2:])])
-
-    def expressions(_: Any, t: Any, until: Any, state: Any, parameters: Any, out: Any) -> Any:
-        signature = types.void(types.float64, types.float64, state, parameters, out)
-        return (signature, generate) if _vectors(state, parameters, out) else None
-
-    return intrinsic(expressions)

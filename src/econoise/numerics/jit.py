@@ -62,15 +62,15 @@ class _Files:
 
 
 class _Cache(caching.FunctionCache):
-    def __init__(self, function: Callable[..., Any], variant: str) -> None:
-        self._py_func, self._variant = function, variant
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._py_func = function
         self._name = repr(function)
         self._cache_path = str(_cache_folder())
         self._cache_file = _Files(function)
         self.enable()
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
-        return signature, codegen.magic_tuple(), self._variant
+        return signature, codegen.magic_tuple()
 
     def _load_overload(self, signature: Any, context: Any) -> Any:
         data = self._cache_file.load(self._index_key(signature, context.codegen()))
@@ -97,14 +97,11 @@ class _Part(CPUDispatcher):
         return self._whole(*args)
 
 
-def kernel(function: F, variant: str = "") -> F:
-    """Compile a function on first use, and keep the machine code between processes.
-
-    A closure needs a `variant`: a text that tells it from the others of its name, such as its model's digest.
-    """
-    assert variant or not function.__closure__
+def kernel(function: F) -> F:
+    """Compile a function on first use, and keep the machine code between processes."""
+    assert not function.__closure__, "The cache cannot tell closures of one name apart."
     compiled = numba.njit(error_model="numpy")(function)
-    compiled._cache = _Cache(function, variant)
+    compiled._cache = _Cache(function)
     return cast(F, compiled)
 
 
