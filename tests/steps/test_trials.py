@@ -144,12 +144,14 @@ def test_check_holds_a_project_to_what_expect_recorded(judged):
         (0.7, 0.01, "reproduced", False),
         (0.8, 0.2, "unresolved", False),
         (0.52, 0.02, "unresolved", True),
+        (0.55, 0.02, "unresolved", False),
+        (0.45, 0.02, "unresolved", True),
         (math.nan, math.nan, "unresolved", True),
         (0.2, math.nan, "unresolved", False),
     ],
 )
 def test_too_few_runs_are_no_dependence(value, error, verdict, changes):
-    ours = dict(value=0.9, error=0.01, verdict="reproduced", degrees_of_freedom=30, low=0.5)
+    ours = dict(value=0.9, error=0.01, verdict="reproduced", degrees_of_freedom=30, low=0.5, high=math.inf)
     other = ours | dict(value=value, error=error, verdict=verdict)
     assert changes_verdict(ours, other) == changes_verdict(other, ours) == changes
 

@@ -33,7 +33,16 @@ def changes_verdict(ours: Row, other: Row) -> bool:
     gap = abs(ours["value"] - other["value"])
     if "unresolved" not in (ours["verdict"], other["verdict"]) or math.isnan(gap):
         return True
+    if _side(ours) is not None and _side(ours) == _side(other):
+        return False
     return gap > math.hypot(*(margin(row["error"], row["degrees_of_freedom"], CONFIDENCE) for row in (ours, other)))
+
+
+def _side(row: Row) -> int | None:
+    """Below the range, in it or above it, as 0, 1 or 2; None within two standard errors of an end."""
+    ends = (row["value"] - 2 * row["error"], row["value"] + 2 * row["error"])
+    first, second = ((end >= row["low"]) + (end > row["high"]) for end in ends)
+    return first if first == second and not math.isnan(row["error"]) else None
 
 
 def _claims(modules: str) -> list[Claim]:
