@@ -56,6 +56,6 @@ def test_mistakes_in_an_overlay(text, message, tmp_path):
 
 
 def test_an_overlay_that_takes_a_preset_back_to_the_standard_changes_no_study():
-    project = load_project({"preset": "paper", "overlay": str(ROOT / "config/examples/two-cores.yaml")})
+    project = load_project({"preset": "paper", "overlay": str(ROOT / "config/overlays/two-cores.yaml")})
     assert len(project.studies["beyond", "exact_times"].points) == 10
     assert not project.changed
