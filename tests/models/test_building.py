@@ -5,7 +5,7 @@ import math
 import pytest
 
 from econoise import InputError
-from econoise.models.compiled import digest
+from econoise.models.compiled import address
 from econoise.models.forcing import period
 from econoise.studies.study import check_study
 from tests.helpers import model
@@ -23,7 +23,7 @@ def test_mass_action_has_falling_factorials_and_its_flux_has_powers():
 
 def test_models_that_differ_in_numbers_share_their_code():
     first, second = (model({"X": k}, ("X -> 0", k), ("0 -> X", "c"), constants={"c": k}) for k in (1, 2))
-    assert digest(first.expressions) == digest(second.expressions)
+    assert address(first.expressions) == address(second.expressions)
 
 
 def test_own_noise_is_never_shared():

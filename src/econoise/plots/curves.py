@@ -60,7 +60,7 @@ def _ensemble(view: View, x: str, quantity: tuple[str, Any], label: str, part: R
 def _tame_runaways(view: View, ax: Axes, usual: float) -> None:
     """A few runs that explode would flatten all the others."""
     if 0 < _RUNAWAY * usual < np.abs(ax.dataLim.intervaly).max():
-        knee = 1.0001 * 10.0 ** np.round(np.log10(usual))  # Just above, or rounding adds a tick below it.
+        knee = 1.0001 * 10.0 ** round(float(np.log10(usual)))  # Just above, or rounding adds a tick below it.
         ax.set_yscale("symlog", linthresh=knee, linscale=3)
         ax.set_ylim(bottom=-knee / 30 if ax.dataLim.y0 >= 0 else None)
         view.say("Where a few runs go far beyond the rest, the axis turns logarithmic after its first tick.")
