@@ -15,6 +15,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 16
+UNIT = 8
+"""Bytes. Places in an array count in these, the largest factor that a processor applies to an index for free."""
 _ELEMENTS = ir.VectorType(ir.IntType(16), WIDTH)
 _FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
 
@@ -67,13 +69,15 @@ _define(operator.gt, _comparison(">"))
 def _row(context: Any, builder: Any, array: Any, args: Any) -> tuple[Any, Any]:
     """The type and the address of a row."""
     kind = ir.VectorType(ir.IntType(array.dtype.bitwidth), WIDTH)
-    start = builder.bitcast(context.make_array(array)(context, builder, args[0]).data, kind.as_pointer())
-    return kind, builder.gep(start, [args[1]])
+    start = builder.bitcast(
+        context.make_array(array)(context, builder, args[0]).data, ir.IntType(8 * UNIT).as_pointer()
+    )
+    return kind, builder.bitcast(builder.gep(start, [args[1]]), kind.as_pointer())
 
 
 @intrinsic
-def load(_: Any, array: Any, row: Any) -> Any:
-    """A row of a contiguous array of 8-bit or 16-bit integers with `WIDTH` columns."""
+def load(_: Any, array: Any, place: Any) -> Any:
+    """`WIDTH` elements of a contiguous array of 8-bit or 16-bit integers, from a place in `UNIT`s."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind, address = _row(context, builder, array, args)
@@ -84,7 +88,7 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 
 @intrinsic
-def store(_: Any, array: Any, row: Any, values: Any) -> Any:
+def store(_: Any, array: Any, place: Any, values: Any) -> Any:
     """The reverse of `load`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:

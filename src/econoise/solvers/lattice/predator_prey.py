@@ -104,7 +104,7 @@ def _advance_as_lanes(runs: Sequence[Lattice], steps: int) -> None:
     first = runs[0]
     sites, counts = aligned(np.zeros((first._sites.size, WIDTH), np.uint8)), np.empty((steps + 1, 2, len(runs)), int)
     for lane, run in enumerate(runs):
-        sites[:, lane], counts[0, :, lane] = run._sites, run._counts
+        sites[:, lane] = run._sites
     rules = shared_sweeps.share([run._rates for run in runs])
     capacities = np.stack([run._capacities(steps) for run in runs], 1)
     shared_sweeps.advance(sites, first.size, rules, first._key, first.time, capacities, counts, first._room)

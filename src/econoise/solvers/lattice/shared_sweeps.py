@@ -15,15 +15,17 @@ from econoise.arrays import Array, aligned
 from econoise.numerics.jit import i64, inline, kernel, leaf, u32, u64
 from econoise.numerics.prefetch import prefetch
 from econoise.numerics.random import BLOCK, fill_words, word_at
-from econoise.numerics.simd import WIDTH, from_bits, least, less, load, ones, store, to_bits
+from econoise.numerics.simd import UNIT, WIDTH, from_bits, least, less, load, ones, store, to_bits
 from econoise.solvers.lattice.draws import UNDECIDED, Workspace, begin_step, choose_places, eaten, fate_of, hunt_of
-from econoise.solvers.lattice.sweeps import fewest, rules_for
+from econoise.solvers.lattice.sweeps import rules_for
 
 _LOOKAHEAD = 16
 _SETTLED = 2 * 256
 """The pair of rows of `hunts` that is written for a draw which the others leave undecided."""
-# The rows of a block's ledger.
-_ONE, _CAPACITY, _ALLOWED, _EATEN, _BORN, _DEAD = range(6)
+_SITE, _ROW = WIDTH // UNIT, 2 * WIDTH // UNIT
+"""The length of a site, and of a row of `hunts` or of the ledger."""
+# The ledger's rows, through which vectors and numbers pass into each other.
+_ONE, _CAPACITY, _ALLOWED, _PREDATORS, _PREY, _FEWEST = range(6)
 
 
 class SharedRules(NamedTuple):
@@ -66,9 +68,10 @@ def share(rates: Sequence[tuple[float, float, float]]) -> SharedRules:
 
 @leaf
 def _choose_luck(halves: Array, fates: Array, block: Array, luck: Array) -> None:
-    """The third block gets the row of `hunts`. `luck` gets the lanes with a death, and those with a birth."""
+    """The blocks get places in `sites` and in `hunts`. `luck` gets the lanes with a death, and those with a birth."""
     for i in range(BLOCK):
-        block[2 * BLOCK + i] = hunt_of(halves, i) << u32(1)
+        block[i], block[BLOCK + i] = block[i] * u32(_SITE), block[BLOCK + i] * u32(_SITE)
+        block[2 * BLOCK + i] = hunt_of(halves, i) * u32(2 * _ROW)
         luck[i] = luck[BLOCK + i] = 0
     for kind in range(len(fates)):
         birth_from, death_below, birth_below, lanes = fates[kind, 0], fates[kind, 1], fates[kind, 2], fates[kind, 3]
@@ -78,50 +81,69 @@ def _choose_luck(halves: Array, fates: Array, block: Array, luck: Array) -> None
             luck[BLOCK + i] |= lanes if breeds else u32(0)
 
 
-@inline
+@leaf
 def _settle(sites: Array, block: Array, i: int, lanes: int, rules: SharedRules, further: np.uint64) -> None:
     """Decide draw i's predation in `lanes`, and point it at rows of `hunts` that say so."""
-    row = block[2 * BLOCK + i]
-    store(rules.hunts, _SETTLED, load(rules.hunts, row))
+    neighbour, hunt = block[BLOCK + i] // _SITE, block[2 * BLOCK + i] // (2 * _ROW)
+    store(rules.hunts, _SETTLED * _ROW, load(rules.hunts, block[2 * BLOCK + i]))
     while lanes:
         lane = trailing_zeros(lanes)
-        caught = eaten(i64(sites[block[BLOCK + i], lane] & 15), row >> 1, rules.limits[lane], word_at(further, i))
+        caught = eaten(i64(sites[neighbour, lane] & 15), hunt, rules.limits[lane], word_at(further, i))
         rules.hunts[_SETTLED, lane] = (1 << caught) - 1
         lanes &= lanes - 1
-    block[2 * BLOCK + i] = _SETTLED
+    block[2 * BLOCK + i] = _SETTLED * _ROW
 
 
 @leaf
-def _use_block(sites: Array, block: Array, luck: Array, rules: SharedRules, ledger: Array, further: np.uint64) -> None:
-    """Carry out a block of draws, in each lane until it has made the attempts allowed, and fill in the ledger."""
-    capacity, allowed = load(ledger, _CAPACITY), load(ledger, _ALLOWED)
-    one = load(ledger, _ONE)  # Were it a literal, LLVM would trade each use for two or three instructions.
+def _use_draws(sites: Array, block: Array, luck: Array, hunts: Array, ledger: Array, start: int) -> tuple[int, int]:
+    """Carry out a block's draws from `start`, in each lane until it has made the attempts allowed.
+
+    Returns where it ended, and the lanes in which that draw is undecided.
+    """
+    capacity, allowed = load(ledger, _CAPACITY * _ROW), load(ledger, _ALLOWED * _ROW)
+    one = load(ledger, _ONE * _ROW)  # Were it a literal, LLVM would trade each use for two or three instructions.
     conversion = one * 15  # One prey fewer and one predator more.
-    all_eaten = all_born = all_dead = allowed & 0
-    i = u64(0)
+    i, undecided = u64(start), 0
     while i < u64(BLOCK):
-        prefetch(sites, u64(block[i + u64(_LOOKAHEAD)]) * u64(WIDTH))
-        prefetch(sites, u64(block[i + u64(BLOCK + _LOOKAHEAD)]) * u64(WIDTH))
-        site, neighbour, row = u64(block[i]), u64(block[u64(BLOCK) + i]), u64(block[u64(2 * BLOCK) + i])
+        prefetch(sites, u64(block[i + u64(_LOOKAHEAD)]) * u64(UNIT))
+        prefetch(sites, u64(block[i + u64(BLOCK + _LOOKAHEAD)]) * u64(UNIT))
+        site, neighbour, hunt = u64(block[i]), u64(block[u64(BLOCK) + i]), u64(block[u64(2 * BLOCK) + i])
         here, there = load(sites, site), load(sites, neighbour)
         acting, their_prey = here & (allowed > 0), there & 15
         has_predator, last = acting > 15, one << their_prey
-        undecided = to_bits(has_predator & ((load(rules.hunts, row + u64(1)) & last) > 0))
-        if undecided:
-            _settle(sites, block, i64(i), i64(undecided), rules, further)
-            continue
-        caught = has_predator & ones(load(rules.hunts, row) & (last - 1))
+        doubts = to_bits(has_predator & ((load(hunts, hunt + u64(_ROW)) & last) > 0))
+        if doubts:
+            undecided = i64(doubts)
+            break
+        caught = has_predator & ones(load(hunts, hunt) & (last - 1))
         dies = has_predator & from_bits(luck[i])
         born = ((acting & 15) > 0) & from_bits(luck[u64(BLOCK) + i]) & ((there >> 4) + their_prey < capacity) & one
         store(sites, neighbour, there + caught * conversion + born)
         store(sites, site, here - (dies & 16))
         allowed = less(allowed, least(here, one))
-        all_eaten, all_born, all_dead = all_eaten + caught, all_born + born, all_dead + (dies & one)
         i += u64(1)
-    store(ledger, _ALLOWED, allowed)
-    store(ledger, _EATEN, all_eaten)
-    store(ledger, _BORN, all_born)
-    store(ledger, _DEAD, all_dead)
+    store(ledger, _ALLOWED * _ROW, allowed)
+    return i64(i), undecided
+
+
+@leaf
+def _census(sites: Array, ledger: Array, counts: Array, emptiest: Array) -> None:
+    """Each lane's predators and prey, and a byte that is its fewest prey on a site if it has no predators."""
+    area, fewest = len(sites) - 1, load(sites, 0)
+    for lane in range(len(emptiest)):
+        counts[0, lane] = counts[1, lane] = 0
+    for start in range(0, area, 2**12):  # So few that 16 bits hold their sum.
+        predators = prey = fewest & 0
+        for site in range(start, min(start + 2**12, area)):
+            here = load(sites, u64(site * _SITE))
+            predators, prey, fewest = predators + (here >> 4), prey + (here & 15), least(fewest, here)
+        store(ledger, _PREDATORS * _ROW, predators)
+        store(ledger, _PREY * _ROW, prey)
+        store(ledger, _FEWEST * _ROW, fewest)
+        for lane in range(len(emptiest)):
+            counts[0, lane] += ledger[_PREDATORS, lane]
+            counts[1, lane] += ledger[_PREY, lane]
+            emptiest[lane] = ledger[_FEWEST, lane]
 
 
 @kernel
@@ -135,33 +157,33 @@ def advance(
     counts: Array,
     room: Workspace,
 ) -> None:
-    """As `sweeps.advance`, with the lane as the last index throughout. `counts` starts with the present ones."""
+    """As `sweeps.advance`, with the lane as the last index throughout. `counts` gets the present ones first."""
     state, words, halves, block = room
     lanes = capacities.shape[1]
-    luck, ledger = np.empty(2 * BLOCK, np.uint16), np.empty((6, WIDTH), np.uint16)
+    luck, ledger = np.empty(2 * BLOCK, np.uint16), np.empty((_FEWEST + 1, WIDTH), np.uint16)
     left, emptiest = np.empty(lanes, np.int64), np.empty(lanes, np.int64)
     for lane in range(WIDTH):
         ledger[_ONE, lane], ledger[_CAPACITY, lane], ledger[_ALLOWED, lane] = 1, 0, 0
+    _census(sites, ledger, counts[0], emptiest)
     for step in range(len(capacities)):
         for lane in range(lanes):
             predators, prey, capacity = counts[step, 0, lane], counts[step, 1, lane], capacities[step, lane]
-            if step == 0 or predators > 0:
-                emptiest[lane] = 0
-            if predators == 0 and emptiest[lane] < capacity <= prey // size**2:
-                emptiest[lane] = fewest(sites[:-1, lane])
-            left[lane] = predators + prey if emptiest[lane] < capacity else 0
-            counts[step + 1, 0, lane], counts[step + 1, 1, lane], ledger[_CAPACITY, lane] = predators, prey, capacity
+            left[lane] = predators + prey if predators > 0 or emptiest[lane] < capacity else 0
+            ledger[_CAPACITY, lane] = capacity
         further, blocks = begin_step(state, key, time + step), 0
         while _allow(left, ledger):
             fill_words(state, words)
             choose_places(halves, size, block)
             _choose_luck(halves, rules.fates, block, luck)
-            _use_block(sites, block, luck, rules, ledger, word_at(further, blocks))
+            i = i64(0)
+            while i < BLOCK:
+                i, undecided = _use_draws(sites, block, luck, rules.hunts, ledger, i)
+                if undecided:
+                    _settle(sites, block, i, undecided, rules, word_at(further, blocks))
             blocks += 1
             for lane in range(lanes):
                 left[lane] -= min(left[lane], BLOCK) - ledger[_ALLOWED, lane]
-                counts[step + 1, 0, lane] += i64(ledger[_EATEN, lane]) - i64(ledger[_DEAD, lane])
-                counts[step + 1, 1, lane] += i64(ledger[_BORN, lane]) - i64(ledger[_EATEN, lane])
+        _census(sites, ledger, counts[step + 1], emptiest)
 
 
 @inline

@@ -133,7 +133,7 @@ def _census(sites: Array) -> tuple[int, int]:
 
 
 @inline
-def fewest(sites: Array) -> int:
+def _fewest(sites: Array) -> int:
     least = sites[0]
     for i in range(sites.size):
         least = min(least, sites[i])
@@ -152,7 +152,7 @@ def advance(
     for step in range(len(capacities)):
         capacity = capacities[step]
         if predators == 0 and emptiest < capacity:  # Without predators, no site loses anyone.
-            emptiest = fewest(sites[:-1])
+            emptiest = _fewest(sites[:-1])
         if predators > 0 or (prey > 0 and emptiest < capacity):
             if capacity != tabled:
                 tabled = capacity
