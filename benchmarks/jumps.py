@@ -5,6 +5,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -74,9 +75,12 @@ def compiling() -> None:
 
 
 def growth() -> None:
+    """The time to read and set up the model is taken off."""
     cases = {f"{size} species": ring(size) for size in (10, 300)}
-    times = side_by_side({name: lambda case=case: events(case) for name, case in cases.items()})
-    small, large = (1e9 * times[name] / events(case) for name, case in cases.items())
+    counts = {name: events(case) for name, case in cases.items()}
+    times = side_by_side({name: partial(events, case) for name, case in cases.items()})
+    idle = side_by_side({name: partial(events, case._replace(duration=1e-9)) for name, case in cases.items()})
+    small, large = (1e9 * (times[name] - idle[name].min()) / counts[name] for name in cases)
     print(
         f"growth: {np.median(small):.3g} ns at 10 species, {np.median(large):.3g} at 300, "
         f"ratio {np.median(large / small):.2f}"

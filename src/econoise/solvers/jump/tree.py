@@ -71,11 +71,10 @@ class Tree(Loop):
 
         shapes, read = [_shape(channel) for channel in channels], readers(channels)
         self.shapes = {shape: index for index, shape in enumerate(dict.fromkeys(shape for shape, _ in shapes))}
-        self.operands, rows = self._lists([i, self.shapes[shape], *slots] for i, (shape, slots) in enumerate(shapes))
+        self.operands, rows = self._lists([self.shapes[shape], *slots] for shape, slots in shapes)
         self.changes, _ = self._lists([n for i, gain in c.change for n in (i, gain, i in watched)] for c in channels)
-        self.dependents, _ = self._lists(
-            sorted({rows[r] for i, _ in c.change for r in read.get(i, ())}) for c in channels
-        )
+        touched = (sorted({r for i, _ in c.change for r in read.get(i, ())}) for c in channels)
+        self.dependents, _ = self._lists([n for r in each for n in (r, rows[r])] for each in touched)
 
     def _lists(self, lists: Iterable[Sequence[int]]) -> tuple[Value, list[int]]:
         """Put a list for each channel into memory. Returns their starts and the last end, as code and as numbers."""
@@ -85,7 +84,7 @@ class Tree(Loop):
         return self.rows.at(first), starts
 
     def _row(self, channel: Value) -> Value:
-        """The channel, its shape, and the slots of its leaves."""
+        """Its shape, and the slots of its leaves."""
         return self.rows.at(self.operands[channel])
 
     def first_memory(self) -> Array:
@@ -97,9 +96,9 @@ class Tree(Loop):
 
         def load(leaf: Expr) -> Value:
             source = self.state if leaf.op == "variable" else self.parameters
-            return self.t[0] if leaf.op == "time" else source[row[2 + leaf.value]]
+            return self.t[0] if leaf.op == "time" else source[row[1 + leaf.value]]
 
-        for _, shape in zip(self.cases(row[1], len(self.shapes)), self.shapes, strict=True):
+        for _, shape in zip(self.cases(row[0], len(self.shapes)), self.shapes, strict=True):
             for index, value in enumerate(self.evaluate([shape[each] for each in which], load)):
                 results[index] = value
         return [results[index] for index in range(len(which))]
@@ -111,8 +110,7 @@ class Tree(Loop):
         first = self.builder.insert_element(ir.VectorType(WHOLE, width)(None), number.raw, WHOLE(0))
         return self.value(self.builder.shuffle_vector(first, first, ir.VectorType(SHORT, width)(None)))
 
-    def _update(self, row: Value) -> None:
-        child = row[0]
+    def _update(self, child: Value, row: Value) -> None:
         self.lows[child], high = self._values(row, _LOW, _HIGH)
         scaled = high * self.scale[0]
         with self.builder.if_else((scaled < _MOST).raw, likely=True) as (fitting, too_large):
@@ -136,7 +134,7 @@ class Tree(Loop):
             self.leave_if(~(rate[0] < math.inf), UNSOUND)
             self.scale[0] = self.value(REAL(_USUAL)) / (rate[0] > 1e-290).choose(rate[0], 1e-290)
             with self.each(0, len(self.channels)) as channel:
-                self._update(self._row(channel))
+                self._update(channel, self._row(channel))
             self.memory[STALE] = 0
         return self.sum[0].to("sitofp", REAL) / self.scale[0]
 
@@ -159,12 +157,13 @@ class Tree(Loop):
 
     def fire(self, channel: Value) -> Value:
         alarm = self.local(self.value(WHOLE(0)) > 0)
+        dependents = self.dependents[channel], self.dependents[channel + 1]  # Read now, they wait for no store.
         with self.each(self.changes[channel], self.changes[channel + 1], 3) as row:
             species, gain, least = (self.rows[row + k] for k in range(3))
             count = self.state[species] = self.state[species] + gain.to("sitofp", REAL)
             alarm[0] |= (count < least.to("sitofp", REAL)) | (count > self.load(self.limit))
-        with self.each(self.dependents[channel], self.dependents[channel + 1]) as row:
-            self._update(self.rows.at(self.rows[row]))
+        with self.each(*dependents, 2) as row:
+            self._update(self.rows[row], self.rows.at(self.rows[row + 1]))
         return alarm[0] | self.any(self.alarms)
 
     def finish(self) -> None:
