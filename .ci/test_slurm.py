@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -108,14 +109,17 @@ def test_an_interrupted_run_leaves_nothing_in_the_queue(toy, launch):
     ("options", "cause", "remedy"),
     [
         (["--default-resources", "slurm_partition=none"], "Invalid partition name", "slurm_partition=NAME"),
-        (["--default-resources", "slurm_partition=short"], "PartitionTimeLimit", "simulate:runtime="),
+        # Slurm gives the first of these reasons until it has had a closer look at the job.
+        (["--default-resources", "slurm_partition=short"], "Partition(Config|TimeLimit)", "simulate:runtime="),
         (["--set-resources", "simulate:mem_mb=9999999"], "Memory specification can not be", "simulate:mem_mb="),
     ],
 )
 def test_a_refusal_reaches_the_terminal_and_the_log(options, cause, remedy, toy):
     said = toy.run(*SLURM, *options, fails=True)
-    assert said.count(cause) == said.count(remedy) == 1
-    assert cause in next(toy.out.glob(".econoise/.snakemake/log/*")).read_text()
+    reasons = [found[0] for found in re.finditer(cause, said)]
+    assert len(set(reasons)) == len(reasons) == said.count(remedy) > 0, said
+    assert "Warning" not in said, said
+    assert reasons[0] in next(toy.out.glob(".econoise/.snakemake/log/*")).read_text()
     assert not queue()
 
 

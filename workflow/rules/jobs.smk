@@ -1,6 +1,7 @@
 # The files and resources of each study's jobs, and how they are started.
 
 import math
+import warnings
 
 from econoise.scheduling import commands, machine, slurm
 from econoise.store import shards
@@ -8,6 +9,9 @@ from econoise.studies import pools
 
 QUICK_SECONDS = 20
 MACHINE_MB = machine.memory_mb()
+
+# Under --default-resources, Snakemake drops a coroutine of its own, to no harm.
+warnings.filterwarnings("ignore", "coroutine 'InputFiles.* was never awaited", RuntimeWarning)
 
 jobs = {(*key, job.name): job for key, grid in grids.items() for job in grid.jobs}
 pooled = {(paper, job): study for paper, study, job in jobs if study.startswith(pools.PREFIX)}
